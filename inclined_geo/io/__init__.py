@@ -1,0 +1,1 @@
+"""Files and CRSs through geopandas, pyogrio, rasterio and pyproj. Not public."""

@@ -1,0 +1,1 @@
+"""Metres in, metres out: the engine behind every front door. Not public."""

@@ -1,0 +1,21 @@
+"""Names for the array types that the engine passes around."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Objects: TypeAlias = NDArray[Any]
+Bounds: TypeAlias = tuple[float, float, float, float]  # west, south, east, north
+
+
+def bounds_of(xy: Floats, pad: float = 0.0) -> Bounds:
+    x, y = xy[:, 0], xy[:, 1]
+    return float(x.min() - pad), float(y.min() - pad), float(x.max() + pad), float(y.max() + pad)
+
+
+def padded(bounds: Bounds, pad: float) -> Bounds:
+    return bounds[0] - pad, bounds[1] - pad, bounds[2] + pad, bounds[3] + pad

@@ -1,0 +1,44 @@
+"""All that a plan is made from, in one frame of true metres with x east and y north."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from .arrays import Bounds, Floats, Ints, Objects
+from .grid import Dem
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Valid, non-empty, flat points, lines and polygons, one part each."""
+
+    parts: Objects
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.parts)
+
+    def near(self, bounds: Bounds) -> Objects:
+        """The parts whose own bounds touch these, in their order."""
+        return self.parts[np.sort(self.tree.query(shapely.box(*bounds)))]
+
+
+@dataclass(frozen=True)
+class Site:
+    """A log without a position has NaN in `xy`, and one without a weight NaN in `mass_kg`."""
+
+    xy: Floats
+    mass_kg: Floats
+    dem: Dem
+    stand: Ints | None = None  # each log's index into `stand_names`
+    stand_names: tuple[str | None, ...] = (None,)
+    on: Shapes | None = None
+    avoid: Shapes | None = None  # not yet buffered
+    existing: Floats | None = None
+    barriers: Shapes | None = None
+    crossings: Shapes | None = None
+    roads: Shapes | None = None

@@ -1,0 +1,1 @@
+"""The map and the HTML report. Not public."""
