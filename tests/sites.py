@@ -14,9 +14,7 @@ from inclined_geo.planning.site import Shapes
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLE = ROOT / "sample_data"
 OUTSIDE = ROOT.parent / "shared" / "data"
-needs_outside = pytest.mark.skipif(
-    not OUTSIDE.is_dir(), reason="the outside data in ../shared/data is absent"
-)
+needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="the outside data in ../shared/data is absent")
 
 
 @dataclass(frozen=True)

@@ -59,9 +59,7 @@ class Grid:
         i, j = u.astype(np.intp), v.astype(np.intp)
         east, north = np.minimum(i + 1, columns - 1), np.minimum(j + 1, rows - 1)
         u, v, z = u - i, v - j, self.values
-        blend = (z[j, i] * (1 - u) + z[j, east] * u) * (1 - v) + (
-            z[north, i] * (1 - u) + z[north, east] * u
-        ) * v
+        blend = (z[j, i] * (1 - u) + z[j, east] * u) * (1 - v) + (z[north, i] * (1 - u) + z[north, east] * u) * v
         return np.where(np.isnan(blend + own), own, blend)
 
 

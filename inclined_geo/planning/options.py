@@ -38,9 +38,7 @@ class Option:
 
 
 def _option(default: Any, kind: Kind, group: str, label: str, text: str, **more: Any) -> Any:
-    return field(
-        default=default, metadata={"kind": kind, "group": group, "label": label, "help": text, **more}
-    )
+    return field(default=default, metadata={"kind": kind, "group": group, "label": label, "help": text, **more})
 
 
 LOADS, PLACES, TERRAIN, MONEY = "Logs and friction", "Landings", "Terrain", "Prices"
@@ -184,9 +182,7 @@ def _value(option: Option, value: Any) -> Any:
     if option.kind in ("number", "integer", "count"):
         return _number(option, value)
     if option.kind == "file" and not str(value).lower().endswith(option.choices):
-        raise InputError(
-            f"`{option.name}` is '{value}'. Use a name that ends in {' or '.join(option.choices)}."
-        )
+        raise InputError(f"`{option.name}` is '{value}'. Use a name that ends in {' or '.join(option.choices)}.")
     return str(value)
 
 
@@ -214,9 +210,7 @@ def _check_together(options: Options) -> None:
         if name in asked and needed not in asked:
             raise InputError(f"`{name}` has no effect without `{needed}`. Give both or neither.")
     if "road_cost" in asked and "skid_cost" not in asked:
-        raise InputError(
-            "`road_cost` can only be weighed against skidding that has a price. Give `skid_cost`."
-        )
+        raise InputError("`road_cost` can only be weighed against skidding that has a price. Give `skid_cost`.")
     if options.model == "plane":
         for name in sorted(n for n in asked if OPTIONS[n].group == TERRAIN):
             raise InputError(
@@ -229,9 +223,7 @@ def _check_together(options: Options) -> None:
     if "jobs" in asked and options.scheduler:
         raise InputError("`jobs` and `scheduler` are two ways to share the work. Give only one.")
     if options.landings == 0 and not options.existing:
-        raise InputError(
-            "`landings` is 0, so there is nothing to plan. Give `existing` to evaluate your own."
-        )
+        raise InputError("`landings` is 0, so there is nothing to plan. Give `existing` to evaluate your own.")
     if options.landings == AUTO and not (options.max_distance or options.landing_cost or options.road_cost):
         raise InputError(
             "`landings` 'auto' needs a reason to stop adding landings. "
