@@ -1,0 +1,23 @@
+"""The colours of a plan, shared by the map and the QGIS styles. Importing this loads no matplotlib."""
+
+from __future__ import annotations
+
+# Told apart with the common kinds of colour blindness, and dark enough to show on a pale hillshade.
+# The first five are from Okabe and Ito's palette, and the rest from Paul Tol's.
+LANDINGS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#332288", "#882255", "#999933")
+
+INK = "#1c1c1c"
+UNREACHABLE = "#000000"
+LEFT_OUT = "#767676"
+ALLOWED = "#f0e442"
+AVOIDED = "#a5322a"
+BARRIER = "#2f9bd8"
+ROAD = "#4a4a4a"
+CONTOUR = "#8c7355"
+# The opacity of a zone in its landing's colour, by `extra_pct`. The zones are drawn on top of each other.
+ZONE_OPACITY = {1: 0.30, 5: 0.16, 10: 0.12}
+
+
+def landing_colour(landing_id: int) -> str:
+    """`landing_id` counts from 1."""
+    return LANDINGS[(landing_id - 1) % len(LANDINGS)]
