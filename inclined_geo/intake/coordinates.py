@@ -1,0 +1,148 @@
+"""Positions from a table's columns."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ..core.errors import InputError
+from ..planning.arrays import Floats, Objects
+from ..planning.options import Options
+from . import fields, values
+from .sources import Features
+from .table_cells import is_missing
+from .table_names import Pair, names_wkt, pairs
+
+WGS84 = "EPSG:4326"
+
+_WKT = re.compile(
+    r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*|GEOMETRYCOLLECTION.*)", re.I | re.S
+)
+_PART = r"(\d{1,3}(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEWO+-]?)\s*{_PART}(?:\s*[°º˚:\s]\s*(?:{_PART}(?:\s*['′’´:\s]\s*(?:{_PART}\s*(?:[\"″”]|''|′′)?)?)?)?)?\s*([NSEWO]?)"
+)
+
+
+def points_of(features: Features, options: Options) -> tuple[Floats, str | None, tuple[str, ...]]:
+    """The (N, 2) positions with NaN for none, the CRS that the columns' names imply, and what was assumed."""
+    names = list(features.columns)
+    notes: tuple[str, ...] = ()
+    if options.x is not None and options.y is not None:
+        east, north = (fields.find(names, wanted, features.name) for wanted in (options.x, options.y))
+        if east == north:
+            raise InputError(f"`x` and `y` both name the column '{east}'. Give the easting and the northing.")
+        pair = Pair(east, north, any(p.degrees for p in pairs([east, north])), letters=False)
+    else:
+        pair = _only_pair(features)
+        notes = (f"Positions in '{features.name}' are from '{pair.east}' (east) and '{pair.north}' (north).",)
+    (x, x_angles), (y, y_angles) = (_coordinates(features, name) for name in (pair.east, pair.north))
+    xy = np.column_stack([x, y])
+    xy[~np.isfinite(xy).all(axis=1)] = np.nan
+    named = features.crs is not None or options.crs is not None
+    if not named and (pair.degrees or x_angles or y_angles) and could_be_degrees(xy):
+        return xy, WGS84, (*notes, f"Longitude and latitude in '{features.name}' were taken as WGS 84.")
+    return xy, None, notes
+
+
+def could_be_degrees(xy: Floats) -> bool:
+    """By the median, so that a stray row does not decide."""
+    known = xy[np.isfinite(xy).all(axis=1)]
+    return not len(known) or bool((np.median(np.abs(known), axis=0) <= (360, 180)).all())
+
+
+def with_wkt(features: Features) -> Features:
+    """A table with its WKT column, if it has one, turned into its geometry."""
+    found = [name for name in features.columns if _holds_wkt(name, features.columns[name])]
+    found = [name for name in found if names_wkt(name)] or found
+    if not found:
+        return features
+    if len(found) > 1:
+        raise InputError(f"'{features.name}' has several WKT columns: {_listed(found)}. Keep only one.")
+    name = found[0]
+    column = features.columns[name]
+    matches = [_WKT.fullmatch(cell) if isinstance(cell, str) else None for cell in column]
+    with np.errstate(invalid="ignore"):
+        geometry = shapely.from_wkt(np.array([m and m[2] for m in matches], object), on_invalid="ignore")
+    for row in np.flatnonzero(shapely.is_missing(geometry)):
+        if not is_missing(column[row]):
+            raise InputError(
+                f"Row {row + 1} of '{features.name}' has '{str(column[row])[:60]}' in '{name}', which is no WKT geometry. "
+                "Correct or empty it."
+            )
+    codes = sorted({m[1] for m in matches if m and m[1] and int(m[1])})
+    if len(codes) > 1:
+        raise InputError(f"'{features.name}' mixes the SRIDs {_listed(codes)} in '{name}'. Convert it to one CRS.")
+    return replace(
+        features,
+        geometry=geometry,
+        columns={key: features.columns[key] for key in features.columns if key != name},
+        crs=f"EPSG:{codes[0]}" if codes else features.crs,
+        notes=(*features.notes, f"Positions in '{features.name}' are from the WKT in '{name}'."),
+    )
+
+
+def _holds_wkt(name: str, column: Objects) -> bool:
+    first = next((cell for cell in column if not is_missing(cell)), None) if column.dtype == object else None
+    return isinstance(first, str) and bool(_WKT.fullmatch(first)) and (names_wkt(name) or first.rstrip()[-1] == ")")
+
+
+def _only_pair(features: Features) -> Pair:
+    found = pairs(features.columns)
+    if len(found) > 1:
+        found = [pair for pair in found if _filled(features.columns[pair.east])] or found
+    if len(found) == 1:
+        return found[0]
+    if found:
+        choices = "; ".join(f"'{pair.east}' and '{pair.north}'" for pair in found[:6])
+        raise InputError(
+            f"'{features.name}' has several pairs of coordinate columns: {choices}. Name the right one with `x` and `y`."
+        )
+    raise InputError(
+        f"'{features.name}' has no geometry, and no two of its columns are named as coordinates. "
+        f"It has {_listed(list(features.columns))}. Name the easting or longitude with `x`, "
+        "and the northing or latitude with `y`."
+    )
+
+
+def _filled(column: Objects) -> bool:
+    return any(not is_missing(cell) for cell in column)
+
+
+def _coordinates(features: Features, name: str) -> tuple[Floats, bool]:
+    """The column as numbers, and whether any was written as an angle."""
+    column = features.columns[name]
+    angles = {}
+    if column.dtype.kind in "OU":
+        marked = re.compile(r"[°º˚:NSEWO]|^[+-]?\d{1,3} \d\d?(?:[ .,]|$)").search
+        for row, cell in enumerate(column):
+            if isinstance(cell, str) and marked(cell) and (angle := _degrees(cell.strip())) is not None:
+                angles[row] = angle
+    if not angles:
+        return values.numbers(column, name, features.name), False
+    rest = column.astype(object)
+    rest[list(angles)] = None
+    numbers = np.array(values.numbers(rest, name, features.name), float)
+    numbers[list(angles)] = list(angles.values())
+    return numbers, True
+
+
+def _degrees(text: str) -> float | None:
+    """47°12'33.5"N, N 47 12.558 and the like, as decimal degrees."""
+    match = _ANGLE.fullmatch(text)
+    if not match or (match[1] and match[5]):
+        return None
+    written = [part.replace(",", ".") for part in match.group(2, 3, 4) if part]
+    parts = [float(part) for part in written]
+    side = match[1] or match[5]
+    # 'O' is east in German and west in French and Spanish.
+    if side == "O" or any("." in part for part in written[:-1]) or any(part > 60 for part in parts[1:]):
+        return None
+    return (-1 if side in ("S", "W", "-") else 1) * sum(part / 60**k for k, part in enumerate(parts))
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(f"'{name[:40]}'" for name in names[:20]) + (" and more" if len(names) > 20 else "")
