@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
 # Told apart with the common kinds of colour blindness, and dark enough to show on a pale hillshade.
 # The first five are from Okabe and Ito's palette, and the rest from Paul Tol's.
 LANDINGS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#332288", "#882255", "#999933")
@@ -21,3 +26,15 @@ ZONE_OPACITY = {1: 0.30, 5: 0.16, 10: 0.12}
 def landing_colour(landing_id: int) -> str:
     """`landing_id` counts from 1."""
     return LANDINGS[(landing_id - 1) % len(LANDINGS)]
+
+
+def landing_colours(xy: Sequence[tuple[float, float]]) -> list[str]:
+    """For all of a plan's landings, in metres and in order. Once the colours must repeat, neighbours still differ."""
+    chosen = list(range(min(len(xy), len(LANDINGS))))
+    if len(xy) > len(LANDINGS):
+        _, neighbours = KDTree(xy).query(np.asarray(xy), min(len(xy), 24))
+        for k in range(len(LANDINGS), len(xy)):
+            nearest_first = [chosen[other] for other in neighbours[k].tolist() if other < k]
+            in_turn = [(k + step) % len(LANDINGS) for step in range(len(LANDINGS))]
+            chosen.append(max(in_turn, key=[*nearest_first, *in_turn[::-1]].index))
+    return [LANDINGS[index] for index in chosen]

@@ -1,0 +1,110 @@
+"""The map of a plan. Its axes are in the logs' CRS, and what a user adds to them lies over all but the landings."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ..output.outcome import Outcome
+from ..planning.arrays import Objects
+from ..planning.result import Landing, Result, StandPlan
+from . import furniture, palette
+from .ground import draw_ground
+from .marks import draw_landings, draw_zones
+from .relief import draw_relief
+from .timber import draw_logs, draw_routes
+from .view import View, view_of
+
+WIDTH_IN = 7.4  # the text width of an A4 page, so that the report prints the lettering at its true size
+MARGIN_IN, LEGEND_IN = 0.25, 1.25
+DPI = 200
+
+
+def draw_map(outcome: Outcome, ax: Axes | None = None) -> Axes:
+    """Without `ax`, on a new pyplot figure, so that a notebook or `plt.show()` shows it."""
+    view = view_of(outcome)
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = _axes(pyplot.figure(), view)
+    furniture.draw_legend(ax, draw_plan(ax, view, outcome))
+    return ax
+
+
+def save_map(outcome: Outcome, path: str | os.PathLike[str]) -> None:
+    """In the format that the name ends in. Safe in a background thread."""
+    path = Path(path)
+    path.write_bytes(image(draw_map(outcome, blank_sheet(view_of(outcome))), path.suffix[1:].lower()))
+
+
+def blank_sheet(view: View) -> Axes:
+    """Axes that pyplot knows nothing of."""
+    figure = Figure()
+    FigureCanvasAgg(figure)
+    return _axes(figure, view)
+
+
+def image(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
+    # Colour at full resolution keeps thin coloured lines sharp in a JPEG.
+    more: dict[str, Any] = {"pil_kwargs": {"quality": 85, "subsampling": 0}} if kind in ("jpg", "jpeg") else {}
+    buffer = io.BytesIO()
+    ax.figure.canvas.print_figure(
+        buffer, format=kind, dpi=dpi, facecolor="white", bbox_inches="tight", pad_inches=0.05, **more
+    )
+    return buffer.getvalue()
+
+
+def draw_plan(ax: Axes, view: View, outcome: Outcome, only: StandPlan | None = None) -> list[Artist]:
+    """All of a map but its legend, whose entries it returns; with `only`, of that stand alone."""
+    result, options = outcome.result, outcome.options
+    landings, colours = numbered(result), colours_of(result)
+    stands: Sequence[StandPlan] = result.stands
+    firsts = np.cumsum([0] + [len(stand.landings) for stand in stands])
+    own = [colours[firsts[k] : firsts[k + 1]] for k in range(len(stands))]
+    if only is not None:
+        k = next(k for k, stand in enumerate(stands) if stand is only)
+        stands, own, landings = [only], [own[k]], landings[firsts[k] : firsts[k + 1]]
+
+    # The frame comes first, because labels are fitted to it.
+    furniture.set_frame(ax, view)
+    keys = [
+        *draw_landings(ax, view, landings, colours),
+        *draw_logs(ax, view, outcome, colours, only),
+        *draw_routes(ax, view, stands, own, trails=options.model == "terrain"),
+        *draw_zones(ax, view, stands, own, "work" if options.skid_cost is None else "cost"),
+        *draw_ground(ax, view, outcome, stands),
+        *draw_relief(ax, view, outcome.prepared.site.dem),
+    ]
+    furniture.draw_scale_bar(ax, view)
+    furniture.draw_north_arrow(ax, view)
+    return keys
+
+
+def numbered(result: Result) -> list[tuple[int, str | None, Landing]]:
+    """Every landing with its `landing_id` and its stand's name."""
+    named = [(stand.name, landing) for stand in result.stands for landing in stand.landings]
+    named += [(None, landing) for landing in result.idle]
+    return [(number, name, landing) for number, (name, landing) in enumerate(named, 1)]
+
+
+def colours_of(result: Result) -> Objects:
+    """The colour of each landing, in the order of `landing_id`."""
+    return np.array(palette.landing_colours([(one.x, one.y) for _, _, one in numbered(result)]), object)
+
+
+def _axes(figure: Figure, view: View) -> Axes:
+    width_in = WIDTH_IN - 2 * MARGIN_IN
+    height_in = width_in * view.height_m / view.width_m
+    # The top margin leaves room for a user's title.
+    page_in = height_in + LEGEND_IN + 1.5 * MARGIN_IN
+    figure.set_size_inches(WIDTH_IN, page_in)
+    return figure.add_axes((MARGIN_IN / WIDTH_IN, LEGEND_IN / page_in, width_in / WIDTH_IN, height_in / page_in))
