@@ -6,12 +6,16 @@ new landing. Before that, it reaches as much mass as it can.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+import shapely
+
 from .arrays import Bools, Floats, Ints
-from .grid import Grid
 from .result import Routes
+
+Field = Callable[[Floats], Floats]  # a value at each of some points
 
 
 @dataclass(frozen=True)
@@ -61,12 +65,18 @@ class Model(Protocol):
         Any subset that one allowed site could cover is covered by one of these.
         """
 
-    def surface(self, otherwise_j_kg: Floats, near: Floats) -> Grid:
-        """The stand's work with one landing, now at `near`, moved to each grid point.
+    def field(self, otherwise_j_kg: Floats, near: Floats) -> Field:
+        """The stand's work with one landing, now at `near`, moved to other points.
 
         A log goes elsewhere if `otherwise_j_kg` is less. The value is infinite where timber that is reached
         now would be lost, and most exact within 10% of the work at `near`.
         """
+
+    def servable(self) -> Bools:
+        """False for the logs that certainly no allowed site can serve."""
+
+    def allowed_ground(self) -> shapely.Geometry:
+        """The allowed ground where a landing could be of use."""
 
     def routes(self, sites: Floats, landing: Ints) -> Routes:
         """The routes when each log goes to this index into `sites`; -1 is nowhere."""

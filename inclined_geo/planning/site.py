@@ -22,6 +22,11 @@ class Shapes:
     def tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.parts)
 
+    @cached_property
+    def bounds(self) -> Bounds:
+        west, south, east, north = map(float, shapely.total_bounds(self.parts))
+        return west, south, east, north
+
     def near(self, bounds: Bounds) -> Objects:
         """The parts whose own bounds touch these, in their order."""
         return self.parts[np.sort(self.tree.query(shapely.box(*bounds)))]

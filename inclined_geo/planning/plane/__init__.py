@@ -1,0 +1,1 @@
+"""The plane model: straight skids over one fitted plane."""

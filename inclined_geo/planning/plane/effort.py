@@ -1,0 +1,80 @@
+"""The slope frame, and the work of a set of logs as a convex function of the landing's map position."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..fit import hull_of
+from ..result import Plane
+
+
+@dataclass(frozen=True)
+class SlopeFrame:
+    origin: Floats
+    turn: Floats  # map offsets times this are cross-slope and upslope
+    squeeze: Floats  # the same with equation (12) applied, so that friction is plain distance
+    slope_deg: float
+    pull: float  # tan θ / μ
+
+    def scaled(self, xy: Floats) -> Floats:
+        return (xy - self.origin) @ self.squeeze
+
+    def unscaled(self, scaled: Floats) -> Floats:
+        return scaled @ self.stretch + self.origin
+
+    @cached_property
+    def stretch(self) -> Floats:
+        return self.turn.T / [[math.cos(math.radians(self.slope_deg))], [1.0]]
+
+    def efforts(self, sites: Floats, logs: Floats) -> Floats:
+        """Equation (13) for each kilogram, as (sites, logs), in metres on the level. Both are scaled."""
+        across, up = sites[:, :1] - logs[:, 0], sites[:, 1:] - logs[:, 1]
+        across *= across
+        across += up * up
+        np.sqrt(across, out=across)
+        up *= self.pull
+        across += up
+        return across
+
+
+def slope_frame(plane: Plane, mu: float) -> SlopeFrame:
+    bearing, slope = math.radians(plane.upslope_deg or 0.0), math.radians(plane.slope_deg)
+    turn = np.array([[math.cos(bearing), math.sin(bearing)], [-math.sin(bearing), math.cos(bearing)]])
+    squeeze = turn * [math.cos(slope), 1.0]
+    return SlopeFrame(np.array([plane.x, plane.y]), turn, squeeze, plane.slope_deg, math.tan(slope) / mu)
+
+
+class Effort:
+    """The work of these logs in kilogram-metres on the level, which is W / (μ g)."""
+
+    def __init__(self, frame: SlopeFrame, xy: Floats, mass_kg: Floats) -> None:
+        self.frame, self.xy, self.mass_kg = frame, xy, mass_kg
+        self.across, self.up = np.ascontiguousarray(frame.scaled(xy).T)
+        self.total_kg = float(mass_kg.sum())
+        self.centre = np.array([mass_kg @ self.across, mass_kg @ self.up]) / self.total_kg
+
+    def __call__(self, site: Floats) -> tuple[float, Floats]:
+        """The value and a subgradient."""
+        x, y = self.frame.scaled(site)
+        across, up = x - self.across, y - self.up
+        distance = np.sqrt(across * across + up * up)
+        weight = self.mass_kg / np.maximum(distance, 1e-30)
+        downhill = self.frame.pull * self.total_kg
+        value = self.mass_kg @ distance + downhill * (y - self.centre[1])
+        return float(value), self.frame.squeeze @ (weight @ across, weight @ up + downhill)
+
+    def floor(self, centres: Floats, radii_m: Floats) -> Floats:
+        """A lower bound within each disc: by Jensen's inequality, spread logs take more than their centroid."""
+        at_centres = self.frame.efforts(self.frame.scaled(centres), self.centre[None])[:, 0]
+        return self.total_kg * (at_centres - (1 + self.frame.pull) * radii_m)
+
+    @cached_property
+    def corners(self) -> Floats:
+        """The logs on the hull: the furthest from any site is one of them."""
+        return np.asarray(shapely.get_coordinates(hull_of(self.xy)))

@@ -1,0 +1,307 @@
+"""The plane as a `Model` for the search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ...core import GRAVITY, solve
+from ..allowed import Allowed, Rule
+from ..arrays import Bools, Floats, Ints
+from ..fit import hull_of
+from ..model import Candidates, Field, Skids
+from ..options import Options
+from ..prices import Prices, opening_j
+from ..progress import Progress
+from ..result import Plane, Routes
+from .convex import NONE, Best, Reach
+from .effort import Effort, SlopeFrame, slope_frame
+from .exact import PatchSearch
+from .nudge import Shares, better_of
+from .region import Floor, Patch, Region
+from .sites import along, covering, groups_of, thinned
+
+_BLOCK = 32_768  # table entries at a time, to stay in the cache
+_FIELD_LOGS = 3000
+
+
+def plane_model(
+    xy: Floats,
+    mass_kg: Floats,
+    plane: Plane,
+    options: Options,
+    allowed: Allowed,
+    prices: Prices | None,
+    progress: Progress,
+) -> PlaneModel:
+    frame = slope_frame(plane, options.mu)
+    return PlaneModel(xy, mass_kg, options.max_distance or math.inf, frame, options, Region(allowed, progress), prices)
+
+
+@dataclass
+class PlaneModel:
+    xy: Floats
+    mass_kg: Floats
+    max_distance_m: float
+    frame: SlopeFrame
+    options: Options
+    region: Region
+    prices: Prices | None
+    # The allowed ground that could serve these logs, once it has been needed.
+    _useful: Patch | None = None
+
+    @property
+    def pull(self) -> float:
+        return self.frame.pull
+
+    @property
+    def j_per_kg_m(self) -> float:
+        return self.options.mu * GRAVITY
+
+    def scaled(self, xy: Floats) -> Floats:
+        return self.frame.scaled(xy)
+
+    @cached_property
+    def _logs(self) -> Floats:
+        return np.asfortranarray(self.frame.scaled(self.xy))
+
+    @cached_property
+    def spur_kg(self) -> float:
+        """The load that costs as much to skid one metre as a metre of spur costs to build."""
+        return self.prices.per_spur_m / self.prices.per_j / self.j_per_kg_m if self.prices else 0.0
+
+    def _spurs(self, sites: Floats) -> Floats:
+        return self.spur_kg * self.prices.spur_m(sites) if self.prices and self.spur_kg else np.zeros(len(sites))
+
+    def skids(self, site: Floats) -> Skids:
+        work_j_kg = self.j_per_kg_m * self.frame.efforts(self.scaled(site[None]), self._logs)[0]
+        return Skids(work_j_kg, np.hypot(site[0] - self.xy[:, 0], site[1] - self.xy[:, 1]))
+
+    def table(self, sites: Floats) -> Floats:
+        table, scaled = np.empty((len(sites), len(self.xy))), self.scaled(sites)
+        rows = max(1, _BLOCK // len(self.xy))
+        for start in range(0, len(sites), rows):
+            block = slice(start, start + rows)
+            np.multiply(self.frame.efforts(scaled[block], self._logs), self.j_per_kg_m, out=table[block])
+            if math.isfinite(self.max_distance_m):
+                distance_m = np.hypot(sites[block, :1] - self.xy[:, 0], sites[block, 1:] - self.xy[:, 1])
+                table[block][distance_m > self.max_distance_m] = np.inf
+        return table
+
+    def opening_j(self, sites: Floats) -> Floats:
+        return opening_j(self.prices, sites)
+
+    def effort(self, members: Ints) -> Effort:
+        mass_kg = self.mass_kg[members]
+        # Weightless logs alone still need some site; a trace of mass gives them a sensible one.
+        return Effort(self.frame, self.xy[members], mass_kg if mass_kg.any() else np.full(len(members), 1e-9))
+
+    def free_site(self, effort: Effort) -> Floats | None:
+        """The paper's answer: rotate into the slope frame, solve, rotate back. None past the friction angle."""
+        frame, options = self.frame, self.options
+        if frame.pull >= 1 - 1e-9:
+            return None
+        points = (effort.xy - frame.origin) @ frame.turn
+        found = solve(points, effort.mass_kg, slope_deg=frame.slope_deg, mu=options.mu, method=options.method)
+        if found.at_log is not None:
+            return np.array(effort.xy[found.at_log])
+        return frame.turn @ (found.x, found.y) + frame.origin
+
+    def best_site(self, members: Ints, start: Floats | None = None) -> Floats | None:
+        effort = self.effort(members)
+        free = self.free_site(effort)
+        reach = Reach(effort.corners, self.max_distance_m) if math.isfinite(self.max_distance_m) else None
+
+        def within_reach(site: Floats) -> bool:
+            return reach is None or reach.beyond(site) is None
+
+        if free is not None and not self.spur_kg and within_reach(free) and self.region.allowed.contains(free[None])[0]:
+            return free
+        best = NONE
+        if start is not None and within_reach(start):
+            best = Best(effort(start)[0] + self._spurs(start[None])[0], start)
+
+        def floor(centres: Floats, radii_m: Floats) -> Floats:
+            too_far = np.hypot(*(centres - effort.xy[0]).T) - radii_m > self.max_distance_m
+            return np.where(too_far, np.inf, effort.floor(centres, radii_m))
+
+        for patch in self.region.promising(floor, lambda: best.value):
+            search = PatchSearch(effort, patch, reach)
+            found = search.least_work(free, best.value)
+            if self.prices and self.prices.roads and self.spur_kg:
+                found = search.least_with_spur(found, self.prices.roads, self.spur_kg, best.value)
+            best = best if found.xy is None else found
+        if best.xy is None or self.spur_kg:
+            return best.xy
+        rounded = _on_true_margin(self.region.allowed, effort, best.xy)
+        return rounded if within_reach(rounded) else best.xy
+
+    def _floor_for_any_log(self, centres: Floats, radii_m: Floats) -> Floats:
+        """A bound within each disc on every log's effort, counted without the log's own height."""
+        scaled = self.scaled(centres)
+        apart_m = shapely.distance(self._scaled_hull, shapely.points(scaled))
+        return np.asarray(apart_m + self.pull * scaled[:, 1] - (1 + self.pull) * radii_m)
+
+    @cached_property
+    def _scaled_hull(self) -> shapely.Geometry:
+        return shapely.transform(self.region.allowed.hull, self.scaled)
+
+    def _ceilings(self, sites: Floats) -> Floats:
+        """What `_floor_for_any_log` must be below for a site to suit some log better than each of these."""
+        scaled, corners = self.scaled(sites), shapely.get_coordinates(self._scaled_hull)
+        return np.asarray(self.frame.efforts(scaled, corners) + self.pull * corners[:, 1]).max(axis=1) + 1e-6
+
+    def worth_trying(self, sites: Floats) -> Bools:
+        """False for a site that one of the others beats for every log, or that is too far from them all."""
+        if math.isfinite(self.max_distance_m):
+            return np.asarray(shapely.distance(self.region.allowed.hull, shapely.points(sites)) <= self.max_distance_m)
+        return self._floor_for_any_log(sites, np.zeros(len(sites))) <= self._ceilings(sites).min(initial=np.inf)
+
+    @cached_property
+    def _usefulness(self) -> tuple[Floor, float]:
+        if math.isfinite(self.max_distance_m):
+            hull = self.region.allowed.hull
+            return lambda xy, radii_m: shapely.distance(hull, shapely.points(xy)) - radii_m, self.max_distance_m + 1e-6
+        single = self.best_site(np.arange(len(self.xy)))
+        if single is None:
+            raise self.region.allowed.nothing_left()
+        # A site further off could still win by a shorter spur, even for the lightest log.
+        spared = self._spurs(single[None])[0] / self.mass_kg[self.mass_kg > 0].min()
+        return self._floor_for_any_log, self._ceilings(single[None])[0] + spared
+
+    @property
+    def ground(self) -> Patch:
+        """All the allowed ground where a landing could be of use."""
+        if self._useful is None:
+            unbounded = self.region.allowed.site.on is not None
+            self._useful = self.region.load(*self._usefulness if unbounded else (self._floor_for_any_log, 0))
+        return self._useful
+
+    def candidates(self, landings: int) -> Candidates:
+        ground, count = self.ground, min(max(700, 20 * landings), 3000)
+        edges = ground.edges
+        if (edges[:, 0] == edges[:, 1]).all():
+            points = np.unique(edges[:, 0], axis=0)
+            if self.region.allowed.site.on is not None:
+                floor, limit = self._usefulness
+                useful = floor(points, np.zeros(len(points))) <= limit
+                points = points[useful] if useful.sum() >= landings else points
+            return Candidates(points, True)
+        logs = self._gathered(groups_of(self.xy, count)).xy if len(self.xy) > count else self.xy
+        nearest = ground.nearest(logs)
+        found = [nearest]
+        if self.prices and self.spur_kg:
+            found.append(thinned(ground.nearest(self.prices.spur_ends(logs)), count // 3))
+        # A landing that suits no one log can suit a group, once the slope or a restriction pushes it away.
+        if self.pull > 0.7 or (nearest != logs).any():
+            sites = thinned(along(edges, 4 * count), 4 * count)
+            sites = sites[self.worth_trying(sites) | bool(self.spur_kg)]
+            found.append(thinned(sites, min(count // 2, 40 + 4 * len(logs))))
+        return Candidates(np.unique(np.concatenate(found), axis=0), False)
+
+    def covering_sites(self, members: Ints) -> tuple[Floats, Bools]:
+        return covering(self.ground, self.xy[members], self.max_distance_m)
+
+    def servable(self) -> Bools:
+        if math.isinf(self.max_distance_m):
+            return np.ones(len(self.xy), bool)
+        return np.asarray(np.hypot(*(self.ground.nearest(self.xy) - self.xy).T) <= self.max_distance_m)
+
+    def allowed_ground(self) -> shapely.Geometry:
+        return self.ground.geometry
+
+    def with_logs(self, xy: Floats, mass_kg: Floats) -> PlaneModel:
+        """The same ground with fewer logs that stand for these."""
+        return replace(self, xy=xy, mass_kg=mass_kg, _useful=self.ground)
+
+    def _gathered(self, groups: Ints) -> PlaneModel:
+        xy = np.column_stack([self._means(groups, axis) for axis in (self.xy - self.frame.origin).T])
+        return self.with_logs(xy + self.frame.origin, np.bincount(groups, self.mass_kg))
+
+    def _means(self, groups: Ints, values: Floats) -> Floats:
+        weight = self.mass_kg + 1e-9
+        return np.bincount(groups, weight * values) / np.bincount(groups, weight)
+
+    def nudge(self, sites: Floats, owner: Ints, steps: int) -> Floats:
+        """Allowed sites that are no worse for this allocation, in which -1 is served elsewhere."""
+        shares, ground = Shares(self.frame, self.xy, self.mass_kg, owner, len(sites)), self.ground
+
+        def value_of(trial: Floats) -> Floats:
+            return shares.efforts(trial, self.max_distance_m) + self._spurs(trial)
+
+        # One long run suits free ground. Along an edge or a road, each short run must be brought back to it.
+        held = self.region.allowed.by_user or self.spur_kg or math.isfinite(self.max_distance_m)
+        rounds = max(1, min(steps // 2, 4)) if held else 1
+        for _ in range(rounds):
+            trials = [shares.stepped(sites, steps // rounds)]
+            if self.prices and self.spur_kg:
+                pulled = shares.stepped(sites, steps // rounds, self.prices.spur_ends(sites), self.spur_kg)
+                trials += [self.prices.spur_ends(trials[0]), pulled]
+            if math.isfinite(self.max_distance_m):
+                trials += [sites + share * (trials[0] - sites) for share in (0.4, 0.1)]
+            sites = better_of(sites, [ground.nearest(trial) for trial in trials], value_of)
+        return sites
+
+    @cached_property
+    def _field_model(self) -> tuple[Ints, PlaneModel]:
+        groups = groups_of(self.xy, _FIELD_LOGS)
+        return groups, self._gathered(groups) if len(self.xy) > _FIELD_LOGS else self
+
+    def field(self, otherwise_j_kg: Floats, near: Floats) -> Field:
+        """Large stands are gathered, and matched exactly at `near`."""
+        groups, few = self._field_model
+        now = np.minimum(self.table(near[None])[0], otherwise_j_kg)
+        reached = np.isfinite(now)
+        bound = reached & np.isinf(otherwise_j_kg)
+        corners = shapely.get_coordinates(hull_of(self.xy[bound])) if bound.any() else np.empty((0, 2))
+        otherwise = self._means(groups, np.where(reached, otherwise_j_kg, 0))
+        mass_kg = np.bincount(groups, self.mass_kg * reached)
+        # Logs with nowhere else to go are held to the distance by their corners, not by their groups' centres.
+        limit_m = np.where(np.isinf(otherwise), np.inf, self.max_distance_m)
+
+        def block_j(sites: Floats) -> Floats:
+            work = self.j_per_kg_m * self.frame.efforts(self.scaled(sites), few._logs)
+            if math.isinf(self.max_distance_m):
+                return np.minimum(work, otherwise, out=work) @ mass_kg
+            work[_distances(sites, few.xy) > limit_m] = np.inf
+            lost = (_distances(sites, corners) > self.max_distance_m).any(axis=1)
+            return np.where(lost, np.inf, np.minimum(work, otherwise) @ mass_kg)
+
+        offset_j = self.mass_kg[reached] @ now[reached] - block_j(near[None])[0]
+        return lambda sites: _in_blocks(block_j, sites, max(1, _BLOCK // len(few.xy))) + offset_j
+
+    def routes(self, sites: Floats, landing: Ints) -> Routes:
+        served = landing >= 0
+        ends = np.stack([self.xy[served], sites[landing[served]]], axis=1)
+        return Routes(ends.reshape(-1, 2), 2 * np.arange(len(ends) + 1), landing[served], self.mass_kg[served])
+
+
+def _distances(sites: Floats, xy: Floats) -> Floats:
+    return np.asarray(np.hypot(sites[:, :1] - xy[:, 0], sites[:, 1:] - xy[:, 1]))
+
+
+def _in_blocks(function: Callable[[Floats], Floats], sites: Floats, rows: int) -> Floats:
+    return np.concatenate([function(sites[start : start + rows]) for start in range(0, max(len(sites), 1), rows)])
+
+
+def _on_true_margin(allowed: Allowed, effort: Effort, xy: Floats) -> Floats:
+    """The margin is round at the hull's corners, and its polygon only close to that: finish on the arc itself."""
+    if allowed.site.on is not None or not allowed.options.margin or Rule.MARGIN not in allowed.binding(xy):
+        return xy
+    from scipy.optimize import minimize_scalar
+
+    corners = shapely.get_coordinates(allowed.hull)
+    corner = corners[np.hypot(*(corners - xy).T).argmin()]
+    angle = math.atan2(*(xy - corner)[::-1])
+
+    def on_arc(turn: float) -> Floats:
+        return np.asarray(corner + allowed.options.margin * np.array([math.cos(angle + turn), math.sin(angle + turn)]))
+
+    found = minimize_scalar(lambda turn: effort(on_arc(turn))[0], bounds=(-0.05, 0.05), options={"xatol": 1e-9})
+    better = found.fun < effort(xy)[0] and allowed.contains(on_arc(found.x)[None])[0]
+    return on_arc(found.x) if better else xy
