@@ -1,0 +1,182 @@
+"""The fewest landings that keep every skid within `max_distance`.
+
+A few awkward logs decide the number. Those are covered exactly, which gives a lower bound; the logs that the
+cover misses join them; and so on, until a cover of that size misses none.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Bools, Floats, Ints
+from ..limits import MAX_LANDINGS
+from ..model import Candidates
+from .moves import centred, spread_out
+from .problem import Layout, Problem, gathered, is_quick, squares
+from .programs import least_cover
+
+_ROUNDS = 80
+_NODES = 200
+_MEMBERS_ANYWHERE = 160  # the sites to consider grow as the square of this
+_MEMBERS_AMONG_POINTS = 3000
+_SAMPLE = 2000
+_SHRINK_TRIES = 8
+
+
+@dataclass(frozen=True)
+class Cover:
+    xy: Floats
+    at_least: int  # proven
+    hopeless: Ints  # rows that no allowed site turned out to serve
+
+    @property
+    def proven(self) -> bool:
+        return len(self.xy) <= self.at_least
+
+
+def fewest(problem: Problem, candidates: Candidates, enough: int, rng: np.random.Generator) -> Cover:
+    """New sites that serve all that the existing landings do not. Stops early at `enough` sites or fewer."""
+    needy = np.flatnonzero(problem.loss > 0)
+    if not len(needy):
+        return Cover(np.empty((0, 2)), 0, needy)
+    search = _Search(problem.only(needy), candidates)
+    search.complete_greedily()
+    search.raise_bound(enough)
+    if not candidates.complete and is_quick(problem.model):
+        search.shrink(enough, rng)
+    return Cover(search.best, search.at_least, needy[search.hopeless])
+
+
+class _Search:
+    def __init__(self, problem: Problem, candidates: Candidates) -> None:
+        self.problem, self.candidates = problem, candidates
+        self.hopeless = np.zeros(len(problem.rows), bool)
+        self.best: Floats = np.empty((0, 2))
+        self.at_least = 0
+
+    def complete_greedily(self) -> None:
+        """A first cover, which also finds every log that nothing serves."""
+        problem = self.problem
+        missed: Ints = np.arange(len(problem.rows))
+        while len(missed) and len(self.best) <= 2 * MAX_LANDINGS:
+            problem.progress.step(0.0, "Bringing every log within reach")
+            members = self._spread(missed, _SAMPLE)
+            sites, covers = self.candidates.xy, self._reach(self.candidates.xy, members)
+            if not self.candidates.complete and not covers.any():
+                members = self._spread(missed, 40)
+                sites, covers = problem.model.covering_sites(problem.rows[members])
+                self.hopeless[members[~covers.any(axis=0)]] = True
+            elif self.candidates.complete:
+                self.hopeless[members[~covers.any(axis=0)]] = True
+            self.best = np.vstack([self.best, sites[_greedy(covers)]])
+            before, missed = len(missed), self._missed(problem.layout(self.best))
+            if len(missed) == before:  # a site on the very limit, which rounding puts beyond it
+                self.hopeless[members] = True
+                missed = np.setdiff1d(missed, members)
+        self.at_least = min(1, len(self.best))
+        if self.hopeless.any():
+            self.hopeless &= problem.layout(self.best).lost
+
+    def raise_bound(self, enough: int) -> None:
+        if len(self.best) <= max(enough, self.at_least):
+            return
+        problem = self.problem.only(np.flatnonzero(~self.hopeless)) if self.hopeless.any() else self.problem
+        complete = self.candidates.complete
+        sample = gathered(problem, _SAMPLE)
+        most = _MEMBERS_AMONG_POINTS if complete else _MEMBERS_ANYWHERE
+        members = _furthest_first(problem.xy, min(len(self.best) + 2, most))
+        for done in range(_ROUNDS):
+            problem.progress.step(done / _ROUNDS, f"Seeking the fewest landings: {self.at_least} to {len(self.best)}")
+            if complete:
+                sites, covers = self.candidates.xy, _reach(problem, self.candidates.xy, members)
+            else:
+                sites, covers = problem.model.covering_sites(problem.rows[members])
+            chosen, proven = least_cover(covers[:, covers.any(axis=0)], self.at_least, _NODES)
+            if chosen is None:
+                return
+            self.at_least = len(chosen) if proven else self.at_least
+            if len(chosen) >= len(self.best):
+                return
+            layout = problem.layout(sites[chosen])
+            fresh = _worst(problem.xy, layout.xy, np.flatnonzero(layout.lost), 8 if complete else 1)
+            if layout.score.lost and not complete:
+                centres, _, distance_m = centred(sample.xy, layout.xy, problem.model.max_distance_m)
+                if distance_m.max() <= problem.model.max_distance_m:
+                    layout = spread_out(problem, centres) or layout
+                else:
+                    beyond = cKDTree(centres).query(problem.xy)[0] > problem.model.max_distance_m
+                    fresh = np.union1d(fresh, _worst(problem.xy, centres, np.flatnonzero(beyond), 1))
+            if not layout.score.lost:
+                self.best = layout.xy
+                return
+            members, before = np.union1d(members, fresh), len(members)
+            if not before < len(members) <= most:
+                return
+
+    def shrink(self, enough: int, rng: np.random.Generator) -> None:
+        """Where the bound gave out: take a landing away and see whether the others can close the gap."""
+        if len(self.best) <= max(enough, self.at_least):
+            return
+        problem = self.problem.only(np.flatnonzero(~self.hopeless)) if self.hopeless.any() else self.problem
+        sample, limit_m = gathered(problem, 5 * _SAMPLE), problem.model.max_distance_m
+        tries = 0
+        while len(self.best) > max(enough, self.at_least) and tries < _SHRINK_TRIES:
+            problem.progress.step(1.0, f"Seeking the fewest landings: {self.at_least} to {len(self.best)}")
+            load = np.bincount(cKDTree(self.best).query(sample.xy)[1], minlength=len(self.best))
+            sites = np.delete(self.best, np.argsort(load, kind="stable")[tries % len(load)], axis=0)
+            shift_m = rng.normal(0, limit_m / 4 if tries else 0, sites.shape)
+            centres, _, distance_m = centred(sample.xy, sites + shift_m, limit_m)
+            layout = spread_out(problem, centres) if distance_m.max() <= limit_m else None
+            tries += 1
+            if layout is not None and not layout.score.lost:
+                self.best, tries = layout.xy, 0
+
+    def _missed(self, layout: Layout) -> Ints:
+        return np.flatnonzero(layout.lost & ~self.hopeless)
+
+    def _spread(self, rows: Ints, count: int) -> Ints:
+        if len(rows) <= count:
+            return rows
+        return np.sort(rows[np.unique(squares(self.problem.xy[rows], count), return_index=True)[1]])
+
+    def _reach(self, sites: Floats, members: Ints) -> Bools:
+        return _reach(self.problem, sites, members)
+
+
+def _reach(problem: Problem, sites: Floats, members: Ints) -> Bools:
+    return np.vstack([np.isfinite(block) for _, block in problem.only(members).tables(sites)])
+
+
+def _greedy(covers: Bools) -> list[int]:
+    """Sites that cover all that can be covered, less those that later ones made needless."""
+    chosen, left, gain = [], covers.any(axis=0), covers.sum(axis=1)
+    while left.any():
+        chosen.append(int(gain.argmax()))
+        gain -= covers[:, left & covers[chosen[-1]]].sum(axis=1)
+        left &= ~covers[chosen[-1]]
+    times = covers[chosen].sum(axis=0)
+    for site in list(chosen):
+        if (times[covers[site]] > 1).all():
+            chosen.remove(site)
+            times -= covers[site]
+    return chosen
+
+
+def _furthest_first(xy: Floats, count: int) -> Ints:
+    distance_m, chosen = np.hypot(*(xy - xy.mean(axis=0)).T), []
+    for k in range(count):
+        chosen.append(int(distance_m.argmax()))
+        to_last_m = np.hypot(*(xy - xy[chosen[-1]]).T)
+        distance_m = np.minimum(distance_m, to_last_m) if k else to_last_m
+    return np.unique(chosen)
+
+
+def _worst(xy: Floats, sites: Floats, missed: Ints, each: int) -> Ints:
+    """Of the missed logs nearest to each site, the furthest few."""
+    distance_m, site = cKDTree(sites).query(xy[missed])
+    order = np.lexsort((-distance_m, site))
+    rank = np.arange(len(order)) - np.searchsorted(site[order], site[order])
+    return np.asarray(missed[order[rank < each]])

@@ -1,0 +1,214 @@
+"""The search where landings may go on more sites than a table can hold.
+
+Swaps among a pool of sites make the large moves, and descent over the ground makes the small ones. Every site
+that descent ends on joins the pool, so the good parts of different plans can be put together.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .exact import Effort, optimum
+from .moves import Polisher, mend, relax
+from .pool import Pool
+from .problem import Layout, Problem, gathered, is_quick
+from .swaps import Choice, search, shaken
+
+_TABLE_CELLS = 4_000_000
+_SLOW_TABLE_CELLS = 20_000_000
+_TRIAL_CELLS = 600_000_000  # trials times the size of the table
+_COMBINING = Effort(steps=300, variables=4000, nodes=20, programs=3)
+
+
+def roam(problem: Problem, sites: Floats, start: Floats, count: int | None, rng: np.random.Generator) -> Layout:
+    """The best plan found from these candidate sites. It serves every log that the sites `start` do."""
+    find = _roam_quickly if is_quick(problem.model) else _roam_frugally
+    return find(problem, sites, start, count, rng)
+
+
+def _first_choice(pool: Pool, start: Floats, count: int | None) -> list[int]:
+    """It has fewer than `count` sites only if no more can be put to use."""
+    problem = pool.problem
+    chosen = Choice(pool.table, [], problem.progress).descend(count)
+    if pool.table.lost(chosen).any() and len(start):
+        opened = pool.add(start)
+        chosen = Choice(pool.table, opened, problem.progress).descend(count)
+    if count is not None and len(chosen) < count:
+        # The pool may just be too coarse. Nothing serves a log better than its own best site.
+        firsts = np.unique(problem.xy, axis=0, return_index=True)[1]
+        dearest = firsts[np.argsort(-pool.table.best_j(chosen)[firsts], kind="stable")[: 4 * count + 50]]
+        polisher = Polisher(problem)
+        own = [site for row in dearest if (site := polisher.best_site(np.array([row]))) is not None]
+        pool.add(np.reshape(own, (-1, 2)))
+        chosen = Choice(pool.table, chosen, problem.progress).descend(count)
+    return chosen
+
+
+def _beats(trial: Layout, best: Layout, count: int | None) -> bool:
+    return trial.score.beats(best.score) and (count is None or len(trial.xy) >= len(best.xy))
+
+
+def _roam_quickly(
+    problem: Problem, sites: Floats, start: Floats, count: int | None, rng: np.random.Generator
+) -> Layout:
+    """Search on a few thousand logs that stand for all, then carry the plan over to ever more of them."""
+    landings = count or max(len(start), 10)
+    size = int(np.clip(40 * landings, 1200, 4000))
+    awkward: Ints = np.empty(0, np.intp)
+    for _ in range(4):
+        few = gathered(problem, size, awkward)
+        found = _Roamer(few.during(0.0, 0.8), sites, count, rng).run(start)
+        layout = found if few is problem else problem.layout(found.xy)
+        missed = np.flatnonzero(layout.lost)
+        layout = mend(problem, layout)
+        if few is problem or not layout.score.lost:
+            break
+        awkward = np.union1d(awkward, rng.permutation(missed)[: size // 4])
+    else:
+        layout = _filled(problem, start, found.xy, count)
+    problem.progress.step(0.8, "Settling the landings")
+    if few is not problem and not problem.limited and len(problem.rows) > 30 * size:
+        more = gathered(problem, 15 * size)
+        layout = problem.layout(relax(more, more.layout(layout.xy), _rounds(more, layout, 100), 1e-7).xy)
+    layout = relax(problem, layout, _rounds(problem, layout, 60), 1e-7)
+    problem.progress.step(0.9, "Settling the landings")
+    return Polisher(problem).polish(layout, _rounds(problem, layout, 30))
+
+
+def _rounds(problem: Problem, layout: Layout, most: int) -> int:
+    return int(np.clip(60_000_000 // (len(problem.rows) * (len(layout.xy) + 10)), 2, most))
+
+
+def _filled(problem: Problem, start: Floats, others: Floats, count: int | None) -> Layout:
+    """The cover itself, with the most useful of the other sites added."""
+    layout = problem.layout(start)
+    while count is not None and len(layout.xy) < count:
+        now_j_kg = layout.work_j / problem.mass_kg
+        saving_j = [
+            (np.maximum(now_j_kg - block, 0) * problem.mass_kg).sum(axis=1) for _, block in problem.tables(others)
+        ]
+        layout = problem.layout(np.vstack([layout.xy, others[np.concatenate(saving_j).argmax()]]))
+    return layout
+
+
+class _Roamer:
+    """Variable neighbourhood search on the plane."""
+
+    def __init__(self, problem: Problem, sites: Floats, count: int | None, rng: np.random.Generator) -> None:
+        self.problem, self.count, self.rng = problem, count, rng
+        self.room = max(_TABLE_CELLS // len(problem.rows), 3 * (count or 0))
+        if len(sites) > 0.6 * self.room:
+            sites = sites[np.sort(rng.permutation(len(sites))[: int(0.6 * self.room)])]
+        self.pool = Pool(problem.during(0.0, 0.05), sites, spare=min(self.room - len(sites), len(sites)))
+        self.seeds = len(self.pool.xy)
+        self.same_m = 0.0
+
+    def run(self, start: Floats) -> Layout:
+        problem, count = self.problem, self.count
+        chosen = _first_choice(self.pool, start, count)
+        best = self._settle(self.pool.xy[chosen])
+        if count is not None and len(chosen) < count:
+            return best
+        landings = max(len(chosen), 1)
+        if len(chosen) and not problem.limited:
+            reach_m = np.hypot(*(problem.xy - best.xy[best.owner]).T)[best.owner >= 0]
+            self.same_m = 0.003 * float(np.median(reach_m))
+        cells = len(problem.rows) * min(self.room, self.seeds + 30 * landings)
+        trials = int(np.clip(_TRIAL_CELLS // cells, 10, min(14 + 4 * landings, 150)))
+        for trial in range(trials):
+            problem.progress.step(0.05 + 0.95 * trial / trials, f"Trying other places for {len(best.xy)} landings")
+            self._make_room(best)
+            moved = self._settle(self._shaken(best, trial))
+            for found in (moved, self._swapped(moved)):
+                best = found if _beats(found, best, count) else best
+            if trial % 30 == 29 or trial == trials - 1:
+                best = self._combined(best)
+        return best
+
+    def _shaken(self, best: Layout, trial: int) -> Floats:
+        rng, sites = self.rng, best.xy.copy()
+        if self.count is None and (trial % 3 == 0 or not len(sites)):
+            if trial % 2 or len(sites) < 2:
+                return np.vstack([sites, self._promising(best, 1)])
+            return np.delete(sites, rng.integers(len(sites)), axis=0)
+        moves = 1 + int(rng.integers(len(sites)))
+        sites[rng.permutation(len(sites))[:moves]] = self._promising(best, moves)
+        return sites
+
+    def _promising(self, best: Layout, count: int) -> Floats:
+        """Random candidates: each is the best for some log, or at times any at all."""
+        rng = self.rng
+        logs = rng.choice(len(best.owner), count, replace=count > len(best.owner))
+        own = self.pool.table.work_j[logs, : self.seeds].argmin(axis=1)
+        return self.pool.xy[np.where(rng.random(count) < 0.75, own, rng.integers(self.seeds, size=count))]
+
+    def _settle(self, sites: Floats) -> Layout:
+        return relax(self.problem, mend(self.problem, self.problem.layout(sites)), 25, 2e-5 / max(len(sites), 1))
+
+    def _swapped(self, layout: Layout) -> Layout:
+        opened = self.pool.add(layout.xy, within_m=self.same_m)
+        chosen = Choice(self.pool.table, opened, self.problem.progress).descend(self.count)
+        if chosen == opened:
+            return layout
+        layout = self._settle(self.pool.xy[chosen])
+        self.pool.add(layout.xy, within_m=self.same_m)
+        return layout
+
+    def _combined(self, best: Layout) -> Layout:
+        if len(best.xy) < 6 or best.score.lost or best.score.idle:
+            return best
+        opened = self.pool.add(best.xy)
+        chosen, _ = optimum(self.pool.table, opened, self.count, _COMBINING, self.problem.progress.part(0, 0))
+        found = self._settle(self.pool.xy[chosen])
+        return found if _beats(found, best, self.count) else best
+
+    def _make_room(self, best: Layout) -> None:
+        size = len(self.pool.xy)
+        if size + 2 * len(best.xy) > self.room and size > self.seeds:
+            self.pool.keep(np.r_[: self.seeds, (self.seeds + size) // 2 : size])
+            self.pool.add(best.xy)
+
+
+def _roam_frugally(
+    problem: Problem, sites: Floats, start: Floats, count: int | None, rng: np.random.Generator
+) -> Layout:
+    """Every new site is a graph search, so choose well among the pool and polish only the best few choices."""
+    few = gathered(problem, max(_SLOW_TABLE_CELLS // (2 * len(sites)), 1000))
+    pool, polisher = Pool(few.during(0.0, 0.4), sites, spare=64), Polisher(problem)
+    _reach_further(pool, count)
+    chosen = _first_choice(pool, start, count)
+    best = problem.layout(pool.xy[chosen])
+    if best.score.lost and len(start):
+        best = _filled(problem, start, best.xy, count)
+    seeds, polished, rounds = np.arange(len(pool.xy)), [], 6
+    for done in range(rounds):
+        problem.progress.step(0.4 + 0.6 * done / rounds, f"Trying other places for {len(best.xy)} landings")
+        opened = pool.add(best.xy)
+        chosen = search(pool.table, opened, count, 8, rng, problem.progress)
+        if set(chosen) in polished:
+            # Polished sites beat rough ones even in a worse arrangement, so look among the rough ones alone.
+            rough = pool.table.among(seeds)
+            rivals = [
+                Choice(rough, shaken(rough, chosen, len(chosen), rng), problem.progress).descend(count)
+                for _ in range(8)
+            ]
+            rivals = [rival for rival in rivals if set(rival) not in polished]
+            if not rivals:
+                break
+            chosen = min(rivals, key=lambda rival: (rough.score(rival).lost, rough.score(rival).joules))
+        found = polisher.polish(mend(problem, problem.layout(pool.xy[chosen])), 6)
+        polished += [set(chosen), set(pool.add(found.xy))]
+        best = found if _beats(found, best, count) else best
+    return polisher.polish(best, 6)
+
+
+def _reach_further(pool: Pool, count: int | None) -> None:
+    """Add sites for timber that barriers cut off from every candidate."""
+    problem = pool.problem
+    for _ in range(0 if problem.limited else count or 100):
+        missed = np.flatnonzero(pool.table.lost(np.arange(len(pool.xy))))
+        site = problem.model.best_site(problem.rows[missed]) if len(missed) else None
+        size = len(pool.xy)
+        if site is None or pool.add(site[None])[0] < size:
+            return
