@@ -4,6 +4,8 @@ from typing import Literal
 
 FORMAT_VERSION = 1
 
+LAYER_FORMATS = (".gpkg", ".geojson", ".shp", ".csv", ".gpx", ".kml")
+
 FieldType = Literal["integer", "real", "text"]
 
 # In the order in which they are written. The input's own columns come before those of `logs`.

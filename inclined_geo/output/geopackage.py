@@ -60,6 +60,13 @@ def commit(staged_path: PathLike, path: PathLike, overwrite: bool = False, input
                 staged.unlink()  # makes the room that the file needs to take in its log
 
 
+def newer_format(path: PathLike, version: int) -> OutputError:
+    return OutputError(
+        f"'{path}' holds a plan in format {version}, and this version knows only format {FORMAT_VERSION}. "
+        "Write to another file, or update inclined-geo."
+    )
+
+
 def _uri(path: PathLike, mode: str) -> str:
     # `Path.as_uri` gives a Windows share a host, which SQLite refuses.
     name = Path(path).resolve().as_posix()
@@ -123,10 +130,7 @@ def _check(db: sqlite3.Connection, path: PathLike, overwrite: bool, inputs: Iter
             )
     version = _format_version(db)
     if version is not None and version > FORMAT_VERSION:
-        raise OutputError(
-            f"'{path}' holds a plan in format {version}, and this version knows only format {FORMAT_VERSION}. "
-            "Write to another file, or update inclined-geo."
-        )
+        raise newer_format(path, version)
     for name in taken:
         if version is None or kinds[name] != "table" or not FIELDS[name].keys() <= set(column_names(db, "main", name)):
             raise OutputError(

@@ -27,7 +27,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "model": outcome.options.model,
-        "crs": outcome.prepared.frame.output_crs,
+        "crs": tables.crs_of(outcome),
         **totals,
         "proven_optimal": all(stand.proven for stand in result.stands),
         "saving_over_centre_of_gravity": _saving(result, lambda stand: stand.gravity_work_j),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -181,6 +182,7 @@ def run(outcome: Outcome) -> Table:
     rows = [
         ("input", "logs", outcome.logs_name),
         *(("input", "dem", name) for name in outcome.dem_names),
+        ("output", "crs", crs_of(outcome)),
         *(("option", name, _as_text(getattr(outcome.options, name))) for name in OPTIONS),
         *(("assumption", None, text) for text in assumptions(outcome)),
         *(("warning", None, text) for text in outcome.warnings),
@@ -196,6 +198,13 @@ def run(outcome: Outcome) -> Table:
         name=names,
         value=values,
     )
+
+
+def crs_of(outcome: Outcome) -> str | None:
+    """The output's CRS as a code such as EPSG:25832 where its WKT ends in one, or else that WKT."""
+    wkt = outcome.prepared.frame.output_crs
+    code = re.search(r'(?:ID|AUTHORITY)\["(\w+)",\s*"?(\w+)"?\]\]\s*$', wkt or "")
+    return f"{code[1]}:{code[2]}" if code else wkt
 
 
 def _table(layer: str, shapes: Objects | Lines | None, /, **values: Any) -> Table:

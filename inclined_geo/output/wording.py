@@ -24,7 +24,7 @@ _LEFT_OUT = {
 
 
 def in_words(summary: dict[str, Any]) -> str:
-    lines = [_headline(summary), *_landings(summary), ""]
+    lines = [headline(summary), *_landings(summary), ""]
     for label, text in _figures(summary):
         lines.append(f"{label + ':':<10}{text}")
     if summary["assumptions"]:
@@ -47,7 +47,7 @@ def _amount(value: float) -> str:
     return f"{value:,.{1 if size >= 10 or size == 0 else 2 if size >= 1 else 3}f}"
 
 
-def _headline(summary: dict[str, Any]) -> str:
+def headline(summary: dict[str, Any]) -> str:
     existing = sum(landing["position"] == "existing" for landing in summary["landings"])
     new, stands = len(summary["landings"]) - existing, summary["stands"]
     if existing:

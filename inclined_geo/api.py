@@ -1,0 +1,183 @@
+"""The Python front door."""
+
+from __future__ import annotations
+
+import html
+import inspect
+import os
+import textwrap
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import geopandas as gpd
+import pandas as pd
+
+from .core.errors import InclinedGeoWarning
+from .io import run, write
+from .io.write_frames import frame_of
+from .output import summary, tables, wording
+from .output.reference import described
+from .planning.options import OPTIONS
+from .planning.progress import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+File: TypeAlias = str | os.PathLike[str]
+Layer: TypeAlias = File | gpd.GeoDataFrame | gpd.GeoSeries | pd.DataFrame
+Layers: TypeAlias = Layer | Sequence[Layer]
+
+
+class Plan:
+    """What `plan` returns. Its GeoDataFrames are in the logs' CRS, and editing one changes nothing that it writes."""
+
+    def __init__(self, finished: write.Finished) -> None:
+        self._finished, self._outcome = finished, finished.outcome
+
+    @cached_property
+    def landings(self) -> gpd.GeoDataFrame:
+        """A point for each landing, with its timber, work and skid distances."""
+        return frame_of(self._outcome, tables.landings(self._outcome))
+
+    @cached_property
+    def logs(self) -> gpd.GeoDataFrame:
+        """Every input row in order, with its index and columns, and with its landing and skid."""
+        theirs = self._finished.columns.take(self._outcome.prepared.source_rows)
+        return frame_of(self._outcome, tables.logs(self._outcome), theirs)
+
+    @cached_property
+    def routes(self) -> gpd.GeoDataFrame:
+        """Lines drawn towards the landings, with the tonnes that each carries."""
+        return frame_of(self._outcome, tables.routes(self._outcome))
+
+    @cached_property
+    def zones(self) -> gpd.GeoDataFrame:
+        """Where each landing could move for at most 10%, 5% and 1% more."""
+        return frame_of(self._outcome, tables.zones(self._outcome))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to read before building on the plan."""
+        return self._outcome.warnings
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The totals, savings, costs and assumptions, as `inclined-geo plan --json` prints them."""
+        return summary.summary(self._outcome)
+
+    def to_file(self, path: File, overwrite: bool = False) -> None:
+        """Write the plan, whole or not at all, in the format that the name ends in.
+
+        The layers go to .gpkg, .geojson, .shp, .csv, .gpx or .kml, the report to .html, the map to .png, .pdf,
+        .svg or .jpg, and the surface to .tif. A GeoPackage keeps its other layers. `overwrite` replaces an earlier
+        plan, but never an input.
+        """
+        _warn(write.write(self._finished, [run.path_of(path)], overwrite))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the map, in the logs' CRS, on these axes or on a new figure."""
+        from .report.map import draw_map
+
+        return draw_map(self._outcome, ax)
+
+    def __str__(self) -> str:
+        told = [f"Warning: {text}" for text in self.warnings]
+        return "\n".join([summary.text(self._outcome), *([""] if told else []), *told])
+
+    def __repr__(self) -> str:
+        return f"<Plan: {wording.headline(summary.summary(self._outcome))}>"
+
+    def _repr_html_(self) -> str:
+        first, _, rest = str(self).partition("\n")
+        # Jupyter would set whatever lies between two dollar signs as mathematics.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{html.escape(first)}</strong></p>'
+            f'<pre style="white-space: pre-wrap">{html.escape(rest)}</pre></div>'
+        )
+
+
+def plan(
+    logs: Layer,
+    dem: File | Iterable[File] | Any,
+    *,
+    mu: float | None = None,
+    weight: str | None = None,
+    unit: Literal["kg", "t", "lb", "m3", "ft3", "t/ha", "m3/ha"] | None = None,
+    density: float | None = None,
+    by: str | None = None,
+    landings: int | Literal["auto"] | None = None,
+    existing: Layer | None = None,
+    on: Layers | None = None,
+    avoid: Layers | None = None,
+    buffer: float | None = None,
+    max_landing_slope: float | None = None,
+    margin: float | None = None,
+    max_distance: float | None = None,
+    model: Literal["plane", "terrain"] | None = None,
+    cell: float | None = None,
+    barriers: Layers | None = None,
+    crossings: Layers | None = None,
+    max_uphill: float | None = None,
+    max_downhill: float | None = None,
+    max_side_slope: float | None = None,
+    winch: float | None = None,
+    skid_cost: float | None = None,
+    landing_cost: float | None = None,
+    road_cost: float | None = None,
+    roads: Layers | None = None,
+    crs: Any = None,
+    x: str | None = None,
+    y: str | None = None,
+    dem_crs: Any = None,
+    z_unit: Literal["m", "ft", "us-ft"] | None = None,
+    report: File | None = None,
+    map: File | None = None,
+    surface: File | None = None,
+    method: Literal["auto", "chen", "hodgson"] | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    overwrite: bool = False,
+    progress: Callable[[float, str], None] | None = None,
+) -> Plan:
+    """Find the landings to which the logs are skidded with the least work, or at the least cost.
+
+    On a plane of slope θ, with x across the slope and y up it, a landing at (x, y) takes the work
+
+        g Σ mᵢ [ μ √((x − aᵢ)² cos²θ + (y − bᵢ)²) + (y − bᵢ) tan θ ]
+
+    for logs of mass mᵢ at (aᵢ, bᵢ). The terrain model applies the same physics along each log's cheapest route.
+
+    An option left at None takes its default, and the summary says what was assumed. Inputs are never changed.
+    Every error is an `InclinedGeoError`, and every warning is issued as an `InclinedGeoWarning`.
+
+    Parameters
+    ----------
+    logs
+        Logs or stand polygons. This and any other layer is a path, 'path.gpkg:layer', a GeoDataFrame or a GeoSeries.
+        `on`, `avoid`, `barriers`, `crossings` and `roads` also take a list of layers.
+    dem
+        A path, several paths or an open rasterio dataset.
+    overwrite
+        Replace an earlier `report`, `map` or `surface`.
+    progress
+        Called often, with the fraction done and a few words.
+    """
+    values = {name: value for name, value in locals().items() if name in OPTIONS}
+    finished, told = run.run(logs, dem, values, None, overwrite, Progress(progress))
+    _warn([*finished.outcome.warnings, *told])
+    return Plan(finished)
+
+
+def _warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        warnings.warn(text, InclinedGeoWarning, stacklevel=3)
+
+
+if plan.__doc__:  # None under `python -OO`
+    plan.__doc__ = inspect.cleandoc(plan.__doc__) + "".join(
+        f"\n{name}\n{textwrap.indent(textwrap.fill(described(option), 100), '    ')}"
+        for name, option in OPTIONS.items()
+    )

@@ -1,0 +1,209 @@
+"""The command line. Nothing heavy is imported until there is a plan to make, so that `--help` is instant."""
+
+from __future__ import annotations
+
+import argparse
+import codecs
+import contextlib
+import os
+import shutil
+import signal
+import sys
+import time
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import Any, NoReturn, TextIO
+
+from . import __version__
+from .core.errors import InclinedGeoError
+from .output.fields import LAYER_FORMATS
+from .output.reference import described
+from .planning.options import OPTIONS, Option, checked, respell
+from .planning.progress import Progress
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+_METAVARS = {"integer": "N", "count": "N", "field": "FIELD", "layer": "LAYER", "layers": "LAYER", "text": "ADDRESS"}
+_UNIT_METAVARS = {"m": "M", "%": "PCT"}
+_IN_ASCII = {"μ": "mu", "θ": "theta", "°": " deg", "×": "x", "–": "-", "−": "-", "≥": ">=", "≤": "<=", "±": "+/-"}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    _tolerate_any_console()
+    try:
+        arguments = parser().parse_args(argv)
+        with _stopping_cleanly():
+            _plan(arguments)
+    except InclinedGeoError as error:
+        _tell(f"Error: {error}")
+        return BAD_INPUT
+    except MemoryError:
+        _tell("Error: there is not enough memory. Plan the stands one by one with `by`, or give a larger `cell`.")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        _tell("Stopped. Nothing was written.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="inclined-geo", description="Where to put log landings, from log positions and a DEM.")
+    top.add_argument("--version", action="version", version=f"inclined-geo {__version__}")
+    top.epilog = (
+        "Example: inclined-geo plan logs.gpkg dem.tif -o plan.gpkg. 'inclined-geo plan --help' lists the options."
+    )
+    command = top.add_subparsers(required=True, metavar="COMMAND").add_parser(
+        "plan",
+        usage="inclined-geo plan LOGS DEM [DEM ...] -o plan.gpkg [options]",
+        prog="inclined-geo plan",
+        help="find the landings that take the least work",
+        description="Find the landings that take the least work. A LAYER is a path, or path.gpkg:layer.",
+        allow_abbrev=False,  # an abbreviation in a script would break when an option is added
+    )
+    command.add_argument("logs", metavar="LOGS", help="Logs or stand polygons: a LAYER, a table or harvester files.")
+    command.add_argument("dem", metavar="DEM", nargs="+", help="The elevation model, or its tiles.")
+    command.add_argument(
+        "-o", "--output", metavar="FILE", action=_Once,
+        help=f"Where to write the plan: {', '.join(LAYER_FORMATS)}. Without it, only the summary is printed.",
+    )  # fmt: skip
+    command.add_argument("--overwrite", action="store_true", help="Replace an earlier plan, but never an input.")
+    command.add_argument("--json", action="store_true", help="Print the summary as JSON.")
+    command.add_argument(
+        "--quiet", action="store_true", help="Print no summary and no progress. Warnings still appear."
+    )
+    groups = {name: command.add_argument_group(name) for name in dict.fromkeys(o.group for o in OPTIONS.values())}
+    for option in OPTIONS.values():
+        repeatable = option.kind == "layers"
+        groups[option.group].add_argument(
+            option.flag,
+            metavar=metavar(option),
+            action="append" if repeatable else _Once,
+            help=as_flags(described(option) + " Repeatable." * repeatable).replace("%", "%%"),
+        )
+    return top
+
+
+def metavar(option: Option) -> str:
+    if option.kind == "number":
+        return _UNIT_METAVARS.get(option.unit, "PRICE" if option.unit.startswith("per") else "NUMBER")
+    return (
+        option.name.split("_")[-1].upper()
+        if option.kind == "choice"
+        else _METAVARS.get(option.kind, option.kind.upper())
+    )
+
+
+def as_flags(message: str) -> str:
+    return respell(message, lambda option: option.flag).replace("`overwrite`", "--overwrite")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        import difflib
+
+        if message.startswith("unrecognized arguments: --"):
+            close = difflib.get_close_matches(message.split()[2].split("=")[0], [o.flag for o in OPTIONS.values()], 1)
+            message += f". Did you mean {close[0]}?" if close else ""
+        self.exit(BAD_INPUT, f"{self.format_usage()}Error: {message}\n'inclined-geo plan --help' lists the options.\n")
+
+
+class _Once(argparse.Action):
+    """argparse would keep the last value and drop the first in silence."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        if getattr(namespace, self.dest) not in (None, values):
+            parser.error(f"{option_string} is given twice, and takes one value")
+        setattr(namespace, self.dest, values)
+
+
+def _plan(arguments: argparse.Namespace) -> None:
+    values = {name: getattr(arguments, name) for name in OPTIONS}
+    checked(**values)  # a slip of the pen is told before the slow imports
+
+    import json
+
+    from .io import run, write
+    from .output import summary
+
+    with contextlib.closing(_Meter(sys.stderr)) as meter:
+        progress = Progress(None if arguments.quiet else meter.show)
+        plan, told = run.run(arguments.logs, arguments.dem, values, arguments.output, arguments.overwrite, progress)
+    _ignore_stops()  # the files are in place, so it is too late for "Nothing was written"
+    warnings = [*plan.outcome.warnings, *told]
+    try:
+        if arguments.json:
+            print(json.dumps(summary.summary(plan.outcome) | {"warnings": warnings}, indent=2, allow_nan=False))
+        elif not arguments.quiet:
+            print(as_flags(summary.text(plan.outcome)))
+            names = [name for name in (arguments.output, arguments.report, arguments.map, arguments.surface) if name]
+            files = [str(file) for name in names for file in write.written(run.path_of(name))]
+            print(f"\nWrote {', '.join(files)}." if files else "\nNothing was written: give -o plan.gpkg to save it.")
+        sys.stdout.flush()
+    finally:
+        for warning in warnings:
+            _tell(f"Warning: {warning}")
+
+
+def _tell(message: str) -> None:
+    # Names from the user's files must not reach the terminal as control codes.
+    print("".join(c if c.isprintable() or c == "\n" else " " for c in as_flags(message)), file=sys.stderr)
+
+
+class _Meter:
+    """Progress, once a run proves long: one line that is redrawn on a terminal, and an occasional line in a log."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self._live = stream, stream.isatty()
+        self._due, self._width = time.monotonic() + (1 if self._live else 3), 0
+
+    def show(self, fraction: float, text: str) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + (0.2 if self._live else 5)
+        line = "".join(c for c in f"{fraction:4.0%} {text}" if c.isprintable())
+        if self._live:
+            line = line[: shutil.get_terminal_size().columns - 1]
+            line, self._width = f"\r{line:<{self._width}}", len(line)
+        print(line, end="" if self._live else "\n", file=self._stream, flush=True)
+
+    def close(self) -> None:
+        if self._width:
+            print(f"\r{'':<{self._width}}\r", end="", file=self._stream, flush=True)
+
+
+@contextlib.contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """A polite kill clears away the staged files and the workers, as Ctrl-C does."""
+    before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    _handle(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            _handle(number, handler)
+
+
+def _ignore_stops() -> None:
+    _handle(signal.SIGINT, signal.SIG_IGN)
+    _handle(signal.SIGTERM, signal.SIG_IGN)
+
+
+def _handle(number: int, handler: Any) -> None:
+    with contextlib.suppress(ValueError, TypeError):  # off the main thread, or embedded in another program
+        signal.signal(number, handler)
+
+
+def _tolerate_any_console() -> None:
+    codecs.register_error("inclined_geo", _spelled_out)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="inclined_geo")
+
+
+def _spelled_out(error: Any) -> tuple[str, int]:
+    letter = error.object[error.start]
+    plain = _IN_ASCII.get(letter) or unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    return plain or "?", error.start + 1

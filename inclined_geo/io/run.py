@@ -1,0 +1,88 @@
+"""One run from files and frames to files: what Python and the command line share."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from .. import job
+from ..core.errors import InputError
+from ..intake.sources import Inputs, Raster
+from ..output import columns
+from ..output.geopackage import Source
+from ..planning.options import OPTIONS, checked
+from ..planning.progress import Progress
+from . import write
+from .dem import open_dem
+from .layers import read_layer, read_logs
+from .projections import PyprojProjections
+
+_LAYERS = [name for name, option in OPTIONS.items() if option.kind in ("layer", "layers")]
+_FILES = [name for name, option in OPTIONS.items() if option.kind == "file"]
+
+
+def run(
+    logs: Any, dem: Any, values: Mapping[str, Any], output: str | None, overwrite: bool, progress: Progress
+) -> tuple[write.Finished, list[str]]:
+    """`values` are the options as a user gives them. The warnings returned are those of writing."""
+    sources = {name: _several(name, values.get(name)) for name in _LAYERS}
+    client = None if isinstance(values.get("scheduler"), str) else values.get("scheduler")
+    options = checked(**{**values, **_names(sources), **({} if client is None else {"scheduler": _address(client)})})
+    paths = [path_of(name) for name in (output, *(getattr(options, name) for name in _FILES)) if name is not None]
+    write.check(paths, overwrite=True)
+
+    progress.step(0, "Reading the logs")
+    tiles = open_dem(dem)
+    layers = {name: [read_layer(source, name) for source in found] for name, found in sources.items() if found}
+    timber = read_logs(logs, options, progress.part(0, 0.1))
+    read = [timber, *(layer for found in layers.values() for layer in found)]
+    inputs = (*((layer.path.resolve(), layer.layer) for layer in read if layer.path), *_dem_files(tiles))
+    write.check(paths, overwrite, inputs)
+
+    planned = 0.8 if paths else 1.0
+    outcome = job.run(
+        Inputs(timber.features, tiles, {name: [layer.features for layer in found] for name, found in layers.items()}),
+        options,
+        PyprojProjections(),
+        progress.part(0.1, planned),
+        client,
+        check=lambda prepared: write.check_crs(paths, prepared),
+    )
+    names, outcome = columns.beside_ours(outcome, [str(name) for name in timber.table.columns])
+    plan = write.Finished(outcome, timber.table.set_axis(names, axis=1), inputs)
+    return plan, write.write(plan, paths, overwrite, progress.part(planned, 1))
+
+
+def path_of(name: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(name))
+
+
+def _several(name: str, value: Any) -> list[Any]:
+    found = [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+    if len(found) > 1 and OPTIONS[name].kind == "layer":
+        raise InputError(f"`{name}` takes one layer, and got {len(found)}. Merge them into one.")
+    return found
+
+
+def _names(sources: Mapping[str, list[Any]]) -> dict[str, Any]:
+    names = {
+        name: [os.fspath(s) if isinstance(s, str | os.PathLike) else f"a {type(s).__name__}" for s in found]
+        for name, found in sources.items()
+    }
+    return {
+        name: (found if OPTIONS[name].kind == "layers" else found[0]) if found else None
+        for name, found in names.items()
+    }
+
+
+def _address(client: Any) -> str:
+    if not hasattr(client, "submit"):
+        raise InputError(f"`scheduler` is a {type(client).__name__}. Give an address or a Dask client.")
+    return str(getattr(getattr(client, "scheduler", None), "address", "a Dask client"))
+
+
+def _dem_files(tiles: list[Raster]) -> list[Source]:
+    # A raster in a GeoPackage is left out: it is no layer of a plan, and so is kept in any case.
+    return [(address, "") for tile in tiles if os.path.isfile(address := getattr(tile, "address", ""))]

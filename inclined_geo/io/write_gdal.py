@@ -1,0 +1,168 @@
+"""The formats that GDAL writes for us: GeoPackage, Shapefile and GeoTIFF. All paths here are new, staged ones."""
+
+from __future__ import annotations
+
+import sqlite3
+import struct
+import warnings
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from rasterio.io import MemoryFile
+from rasterio.transform import Affine
+
+from ..output import columns, geopackage
+from ..output.surface import Surface
+from .write_sheets import Sheet, plain
+from .write_wkb import wkb_of
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
+# A Shapefile's names have at most ten bytes.
+SHORT_NAMES = {
+    "mean_distance_m": "mean_dst_m",
+    "max_distance_m": "max_dst_m",
+    "elevation_m": "elev_m",
+    "upslope_deg": "upslp_deg",
+    "plane_rmse_m": "rmse_m",
+    "skid_mass_kg": "skid_kg",
+    "skid_distance_m": "skid_m",
+    "skid_work_kj": "skid_kj",
+    "skid_status": "status",
+}
+_NAME_BYTES, _TEXT_BYTES = 10, 254
+_CUT_SHORT = "the file was cut short, as happens on a full disk"
+
+
+def add_layer(sheet: Sheet, path: Path) -> list[str]:
+    """To a GeoPackage, which the first layer creates."""
+    options = columns.layer_options(sheet.fields.column_names)
+    told = _write(sheet, path, driver="GPKG", dataset_options=geopackage.DATASET_OPTIONS, layer_options=options)
+    _verify_layer(sheet, path, options["GEOMETRY_NAME"])
+    return told
+
+
+def write_shapefile(sheet: Sheet, path: Path) -> list[str]:
+    told = []
+    if sheet.table.name == "logs":
+        geometry = np.asarray(sheet.table.geometry)
+        kinds = np.unique(shapely.get_type_id(geometry[shapely.is_geometry(geometry)]))
+        if len(kinds) > 1 or shapely.GeometryType.GEOMETRYCOLLECTION in kinds:
+            sheet = replace(sheet, table=replace(sheet.table, shapes=shapely.centroid(geometry)))
+            told.append("A Shapefile holds one kind of geometry, so every log is written as its centre point.")
+    names = _short_names(sheet)
+    changes = [f"'{old}' is now '{new}'" for old, new in names.items() if old != new and old not in sheet.table.columns]
+    if changes:
+        told.append(f"A Shapefile's field names have ten letters at most, so {', '.join(changes)}.")
+    arrays = {}
+    for name, short in names.items():
+        array = sheet.fields[name]
+        array = array if pa.types.is_date(array.type) else plain(array)
+        textual = pa.types.is_string(array.type) or pa.types.is_large_string(array.type)
+        if textual and (pc.max(pc.binary_length(array)).as_py() or 0) > _TEXT_BYTES:
+            array = pa.array([text and _cut(text, _TEXT_BYTES) for text in array.to_pylist()], pa.string())
+            told.append(
+                f"Text in '{name}' is cut to the {_TEXT_BYTES} bytes of a Shapefile. A GeoPackage holds it all."
+            )
+        arrays[short] = array
+    # GDAL names the parts in lower case whatever it is given.
+    lower = path.with_suffix(".shp")
+    told += _write(replace(sheet, fields=pa.table(arrays)), lower, driver="ESRI Shapefile", encoding="UTF-8")
+    _verify_shapefile(sheet, lower)
+    lower.rename(path)
+    return told
+
+
+def write_surface(surface: Surface, path: Path) -> None:
+    rows, width = surface.values.shape
+    # In memory first, because GDAL can close a file on a full disk without a word.
+    with MemoryFile() as memory:
+        with memory.open(
+            driver="GTiff",
+            height=rows,
+            width=width,
+            count=1,
+            dtype="float32",
+            crs=surface.crs,
+            transform=Affine.from_gdal(*surface.geotransform),
+            nodata=surface.nodata,
+            compress="deflate",
+            tiled=True,
+        ) as dataset:
+            dataset.write(surface.values, 1)
+            dataset.set_band_description(1, surface.description)
+            dataset.set_band_unit(1, "%")
+        path.write_bytes(memory.getbuffer())
+
+
+def _write(sheet: Sheet, path: Path, **options: Any) -> list[str]:
+    """Returns GDAL's warnings, since they tell of what a format could not hold."""
+    fields = sheet.fields
+    if sheet.table.shapes is not None:
+        wkb, kind = wkb_of(sheet.table)
+        name = columns.layer_options(fields.column_names)["GEOMETRY_NAME"]
+        fields = fields.append_column(name, wkb)
+        options |= {"geometry_name": name, "geometry_type": kind, "crs": sheet.crs}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            pyogrio.write_arrow(fields, path, layer=sheet.table.name, **options)
+        except (DataSourceError, DataLayerError, RuntimeError) as error:
+            # GDAL's text can begin with a whole SQL statement.
+            raise OSError(str(error).rpartition("failed: ")[2]) from error
+    return [f"Writing {sheet.table.name}: {w.message}" for w in caught if w.category is RuntimeWarning][:3]
+
+
+def _verify_layer(sheet: Sheet, path: Path, geometry: str) -> None:
+    """GDAL finishes a layer as it closes the file, where a failure goes unreported."""
+    name = sheet.table.name
+    try:
+        with closing(sqlite3.connect(path)) as db:
+            counted = db.execute("SELECT feature_count FROM gpkg_ogr_contents WHERE table_name = ?", [name]).fetchone()
+            parts = {row[0] for row in db.execute("SELECT name FROM sqlite_master WHERE tbl_name = ?", [name])}
+    except sqlite3.Error as error:
+        raise OSError(_CUT_SHORT) from error
+    indexed = sheet.table.shapes is None or f"rtree_{name}_{geometry}_delete" in parts
+    if counted != (len(sheet.table),) or not indexed:
+        raise OSError(_CUT_SHORT)
+
+
+def _verify_shapefile(sheet: Sheet, path: Path) -> None:
+    """Each part's header says how long it should be."""
+    heads, sizes = {}, {}
+    for suffix in (".shp", ".shx", ".dbf"):
+        with path.with_suffix(suffix).open("rb") as file:
+            heads[suffix], sizes[suffix] = file.read(32).ljust(32, b"\0"), path.with_suffix(suffix).stat().st_size
+    rows, start, row_bytes = struct.unpack_from("<IHH", heads[".dbf"], 4)
+    whole = (
+        rows == len(sheet.table)
+        and sizes[".dbf"] >= start + rows * row_bytes
+        and sizes[".shx"] == 100 + 8 * rows
+        and sizes[".shp"] == 2 * struct.unpack_from(">I", heads[".shp"], 24)[0]
+    )
+    if not whole:
+        raise OSError(_CUT_SHORT)
+
+
+def _short_names(sheet: Sheet) -> dict[str, str]:
+    """Ours come first, then those of the user's that fit as they are."""
+    short = {name: SHORT_NAMES.get(name, name) for name in sheet.table.columns}
+    theirs = [name for name in sheet.fields.column_names if name not in short]
+    for name in sorted(theirs, key=lambda name: len(name.encode()) > _NAME_BYTES):
+        taken, found, number = {used.lower() for used in short.values()}, _cut(name, _NAME_BYTES).rstrip(), 1
+        while found.lower() in taken:
+            number += 1
+            found = f"{_cut(name, _NAME_BYTES - 1 - len(str(number)))}_{number}"
+        short[name] = found
+    return {name: short[name] for name in sheet.fields.column_names}
+
+
+def _cut(text: str, size: int) -> str:
+    return text.encode()[:size].decode(errors="ignore")
