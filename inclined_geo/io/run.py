@@ -28,8 +28,8 @@ def run(
 ) -> tuple[write.Finished, list[str]]:
     """`values` are the options as a user gives them. The warnings returned are those of writing."""
     sources = {name: _several(name, values.get(name)) for name in _LAYERS}
-    client = None if isinstance(values.get("scheduler"), str) else values.get("scheduler")
-    options = checked(**{**values, **_names(sources), **({} if client is None else {"scheduler": _address(client)})})
+    client = _client(values.get("scheduler"))
+    options = checked(**{**values, **_names(sources), **({} if client is None else {"scheduler": None})})
     paths = [path_of(name) for name in (output, *(getattr(options, name) for name in _FILES)) if name is not None]
     write.check(paths, overwrite=True)
 
@@ -77,10 +77,12 @@ def _names(sources: Mapping[str, list[Any]]) -> dict[str, Any]:
     }
 
 
-def _address(client: Any) -> str:
-    if not hasattr(client, "submit"):
-        raise InputError(f"`scheduler` is a {type(client).__name__}. Give an address or a Dask client.")
-    return str(getattr(getattr(client, "scheduler", None), "address", "a Dask client"))
+def _client(scheduler: Any) -> Any:
+    if scheduler is None or isinstance(scheduler, str):
+        return None
+    if not hasattr(scheduler, "submit"):
+        raise InputError(f"`scheduler` is a {type(scheduler).__name__}. Give an address or a Dask client.")
+    return scheduler
 
 
 def _dem_files(tiles: list[Raster]) -> list[Source]:
