@@ -13,8 +13,9 @@ from ..planning.arrays import Floats, Objects
 from ..planning.options import Options
 from . import fields, values
 from .sources import Features
-from .table_cells import is_missing
 from .table_names import Pair, names_wkt, pairs
+from .values import is_missing
+from .wording import listed
 
 WGS84 = "EPSG:4326"
 
@@ -32,7 +33,9 @@ def points_of(features: Features, options: Options) -> tuple[Floats, str | None,
     names = list(features.columns)
     notes: tuple[str, ...] = ()
     if options.x is not None and options.y is not None:
-        east, north = (fields.find(names, wanted, features.name) for wanted in (options.x, options.y))
+        east, north = (
+            fields.find(names, wanted, features.name, key) for key, wanted in (("x", options.x), ("y", options.y))
+        )
         if east == north:
             raise InputError(f"`x` and `y` both name the column '{east}'. Give the easting and the northing.")
         pair = Pair(east, north, any(p.degrees for p in pairs([east, north])), letters=False)
@@ -61,7 +64,7 @@ def with_wkt(features: Features) -> Features:
     if not found:
         return features
     if len(found) > 1:
-        raise InputError(f"'{features.name}' has several WKT columns: {_listed(found)}. Keep only one.")
+        raise InputError(f"'{features.name}' has several WKT columns: {listed(found)}. Keep only one.")
     name = found[0]
     column = features.columns[name]
     matches = [_WKT.fullmatch(cell) if isinstance(cell, str) else None for cell in column]
@@ -75,7 +78,7 @@ def with_wkt(features: Features) -> Features:
             )
     codes = sorted({m[1] for m in matches if m and m[1] and int(m[1])})
     if len(codes) > 1:
-        raise InputError(f"'{features.name}' mixes the SRIDs {_listed(codes)} in '{name}'. Convert it to one CRS.")
+        raise InputError(f"'{features.name}' mixes the SRIDs {listed(codes)} in '{name}'. Convert it to one CRS.")
     return replace(
         features,
         geometry=geometry,
@@ -103,7 +106,7 @@ def _only_pair(features: Features) -> Pair:
         )
     raise InputError(
         f"'{features.name}' has no geometry, and no two of its columns are named as coordinates. "
-        f"It has {_listed(list(features.columns))}. Name the easting or longitude with `x`, "
+        f"It has {listed(list(features.columns))}. Name the easting or longitude with `x`, "
         "and the northing or latitude with `y`."
     )
 
@@ -122,10 +125,10 @@ def _coordinates(features: Features, name: str) -> tuple[Floats, bool]:
             if isinstance(cell, str) and marked(cell) and (angle := _degrees(cell.strip())) is not None:
                 angles[row] = angle
     if not angles:
-        return values.numbers(column, name, features.name), False
+        return _numbers(column, name, features.name), False
     rest = column.astype(object)
     rest[list(angles)] = None
-    numbers = np.array(values.numbers(rest, name, features.name), float)
+    numbers = _numbers(rest, name, features.name)
     numbers[list(angles)] = list(angles.values())
     return numbers, True
 
@@ -144,5 +147,9 @@ def _degrees(text: str) -> float | None:
     return (-1 if side in ("S", "W", "-") else 1) * sum(part / 60**k for k, part in enumerate(parts))
 
 
-def _listed(names: list[str]) -> str:
-    return ", ".join(f"'{name[:40]}'" for name in names[:20]) + (" and more" if len(names) > 20 else "")
+def _numbers(column: Objects, name: str, layer_name: str) -> Floats:
+    try:
+        return values.numbers(column, name, layer_name)
+    except values.AmbiguousNumberError as error:
+        # Surveyors write three decimals. A wrong reading is a thousand times off, and cannot fall on the DEM.
+        return error.as_decimals

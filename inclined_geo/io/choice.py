@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..core.errors import InputError
+from ..intake.wording import listed
+from ..planning.options import Options
 
 LOGS = "logs"
 # What a plan adds to a GeoPackage.
@@ -19,10 +21,12 @@ def named(path: Path, wanted: str, names: Sequence[str]) -> str:
         return wanted
     if len(close) == 1:
         return close[0]
-    raise InputError(f"'{path.name}' has no layer '{wanted}'. It has {listed(names)}.")
+    raise InputError(f"'{path.name}' has no layer '{wanted}'. It has {listed(names, most=30) or 'none'}.")
 
 
-def only(path: Path, names: Sequence[str], option: str | None, holds_plan: bool = False) -> tuple[str, tuple[str, ...]]:
+def only(
+    path: Path, names: Sequence[str], option: str | None, holds_plan: bool = False, more: str = ""
+) -> tuple[str, tuple[str, ...]]:
     """The one of these layers that can be meant for `option`, and a note where there was a choice."""
     if len(names) == 1:
         return names[0], ()
@@ -34,15 +38,15 @@ def only(path: Path, names: Sequence[str], option: str | None, holds_plan: bool 
     else:
         likely = [name for name in own if name.lower() == option] or list(names)
     if len(likely) != 1:
-        raise several(path, names, example=(likely or names)[0])
+        raise several(path, names, (likely or names)[0], more)
     return likely[0], (f"Of the layers in '{path.name}' ({listed(names)}), '{likely[0]}' was read.",)
 
 
 def several(path: Path, names: Sequence[str], example: str, more: str = "") -> InputError:
     return InputError(
-        f"'{path.name}' has several layers: {listed(names)}. Say which one, as in '{path.name}:{example}'{more}."
+        f"'{path.name}' has several layers: {listed(names, most=30)}. Say which one, as in '{path.name}:{example}'{more}."
     )
 
 
-def listed(names: Sequence[str]) -> str:
-    return ", ".join(f"'{name}'" for name in names[:30]) + (" and more" if len(names) > 30 else "") or "none"
+def coordinate_names(options: Options) -> tuple[str, ...]:
+    return (options.x, options.y) if options.x and options.y else ()

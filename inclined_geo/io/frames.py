@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import shapely
 from numpy.typing import NDArray
 
 from ..core.errors import InputError
 from ..intake.sources import Features
 from ..intake.table_header import unique_names
+
+_NULLABLE = {
+    pa.bool_(): pd.BooleanDtype(),
+    **{
+        pa.type_for_alias(f"{kind.lower()}{bits}"): pd.api.types.pandas_dtype(f"{kind}{bits}")
+        for kind in ("Int", "UInt")
+        for bits in (8, 16, 32, 64)
+    },
+}
 
 
 @dataclass(frozen=True)
@@ -68,6 +78,27 @@ def from_features(features: Features, path: Path, layer: str | None = None) -> L
     return Layer(features, pd.DataFrame(columns, index=rows, copy=False), path, layer)
 
 
+def changed(layer: Layer, notes: Sequence[str] = (), warnings: Sequence[str] = (), **values: Any) -> Layer:
+    """The layer with more notes and warnings, and with other values in its features."""
+    old = layer.features
+    return replace(
+        layer, features=replace(old, notes=(*old.notes, *notes), warnings=(*old.warnings, *warnings), **values)
+    )
+
+
+def table_of(arrow: pa.Table) -> pd.DataFrame:
+    """Whole numbers and yes/no values with gaps keep their type."""
+    columns = {
+        name: nullable(column) if column.null_count and column.type in _NULLABLE else column.to_pandas()
+        for name, column in zip(arrow.column_names, arrow.columns, strict=True)
+    }
+    return pd.DataFrame(columns, index=pd.RangeIndex(arrow.num_rows), copy=False)
+
+
+def nullable(column: pa.ChunkedArray) -> Any:
+    return column.to_pandas(types_mapper=_NULLABLE.get).array
+
+
 def defined(crs: str | None) -> str | None:
     """None for the stand-ins that a GeoPackage holds where it has no CRS."""
     name = (crs or "").partition('"')[2].partition('"')[0].lower().replace("_", " ")
@@ -108,5 +139,5 @@ def _series(column: NDArray[Any]) -> Any:
     """Whole numbers with gaps stay whole."""
     if column.dtype != object:
         return column
-    nullable = {"integer": "Int64", "boolean": "boolean"}.get(pd.api.types.infer_dtype(column, skipna=True))
-    return pd.array(column, dtype=nullable) if nullable else column
+    dtype = {"integer": "Int64", "boolean": "boolean"}.get(pd.api.types.infer_dtype(column, skipna=True))
+    return pd.array(column, dtype=dtype) if dtype else column

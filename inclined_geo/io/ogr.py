@@ -1,37 +1,132 @@
-"""The vector formats that GDAL reads."""
+"""The vector formats that GDAL reads, through Arrow."""
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
+from ..core.errors import InputError
 from ..intake.sources import Features
+from ..intake.table_header import unique_names
+from ..planning.arrays import Objects
+from ..planning.limits import MAX_LOGS
 from . import choice
-from .frames import Layer, LazyColumns, defined
+from .frames import Layer, LazyColumns, defined, table_of
+
+FORMATS = "GeoPackage, Shapefile, GeoJSON, FlatGeobuf, GeoParquet, KML, KMZ, GPX, CSV, TXT, XLSX or .hpr"
+# Closes a ring that was left open, from shapely 2.1 on.
+_ON_INVALID = "ignore" if shapely.__version__.startswith("2.0") else "fix"
 
 
-def read_ogr(path: Path, layer: str | None, option: str | None) -> Layer:
-    layers = dict(pyogrio.list_layers(path))
+def read_ogr(path: Path, layer: str | None, option: str | None, **open_options: Any) -> Layer:
+    kinds = layers_of(path)
     notes: tuple[str, ...] = ()
     if layer is None:
-        layer, notes = choice.only(
-            path, [n for n, kind in layers.items() if kind] or list(layers), option, "run" in layers
-        )
-    layer = choice.named(path, layer, list(layers))
-    meta, arrow = pyogrio.read_arrow(path, layer=layer)
-    geometry = None
-    if meta["geometry_type"]:
-        column = meta["geometry_name"] or "wkb_geometry"
-        geometry = shapely.from_wkb(arrow[column].to_numpy())
-        arrow = arrow.drop([column])
-    table = (
-        arrow.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
-        if arrow.num_columns
-        else pd.DataFrame(index=range(len(geometry)))
+        layer, notes = _only_layer(path, kinds, option)
+    layer = choice.named(path, layer, list(kinds))
+    found = read_one(path, layer, path.name if len(kinds) == 1 else f"{path.name}:{layer}", **open_options)
+    return replace(found, features=replace(found.features, notes=notes + found.features.notes))
+
+
+def layers_of(path: Path) -> dict[str, str | None]:
+    """Each layer's kind of geometry, which is None for a plain table."""
+    with _reading(path):
+        return dict(pyogrio.list_layers(path))
+
+
+def read_one(path: Path, layer: str, name: str, **open_options: Any) -> Layer:
+    with _reading(path):
+        info = pyogrio.read_info(path, layer=layer, **open_options) if path.suffix.lower() in _COUNTED else None
+        if info and info["features"] > MAX_LOGS:
+            raise InputError(f"'{name}' has {info['features']:,} rows, and the limit is {MAX_LOGS:,}. Split it.")
+        keyed = bool(info and info["fid_column"] and info["fid_column"] not in info["fields"])
+        meta, arrow = pyogrio.read_arrow(path, layer=layer, return_fids=keyed, **open_options)
+        if info and arrow.num_rows < info["features"] and info["driver"] == "FlatGeobuf":
+            raise DataLayerError(f"it ends after {arrow.num_rows:,} of {info['features']:,} rows")
+        geometry, broken = None, 0
+        if meta["geometry_type"]:
+            at = arrow.schema.get_all_field_indices(meta["geometry_name"] or "wkb_geometry")[-1]
+            geometry, broken = _geometry(arrow.column(at), path, layer, open_options)
+            arrow = arrow.remove_column(at)
+        table = table_of(arrow.rename_columns(unique_names(arrow.column_names)))
+    doubts = (f"'{name}' has broken geometries, which were left out: {broken:,}.",) if broken else ()
+    features = Features(name, geometry, LazyColumns(table), defined(meta["crs"]), warnings=doubts)
+    return Layer(features, _without_plain_ids(table, meta["geometry_type"]) if keyed else table, path, layer)
+
+
+# Formats that state their number of rows, so that asking for it costs no pass over the file.
+_COUNTED = {".gpkg", ".sqlite", ".gdb", ".shp", ".fgb"}
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            # GDAL remarks on forms that it reads well, such as measures and unusual suffixes.
+            warnings.filterwarnings("ignore", category=RuntimeWarning)
+            warnings.filterwarnings("ignore", message="Measured")
+            yield
+    except InputError:
+        raise
+    except (DataSourceError, DataLayerError, pa.ArrowException, OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    import rasterio
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            rasterio.open(path).close()
+    except (rasterio.errors.RasterioError, ValueError):
+        cause = str(error).replace(str(path), path.name).split("; It might help")[0].strip(" .")
+        return InputError(f"'{path.name}' cannot be read ({cause}). It may be damaged, or not be {FORMATS}.")
+    return raster_error(path)
+
+
+def raster_error(path: Path) -> InputError:
+    return InputError(
+        f"'{path.name}' is a raster, where points, lines or polygons are needed. The logs come first, then the DEM."
     )
-    name = path.name if len(layers) == 1 else f"{path.name}:{layer}"
-    return Layer(Features(name, geometry, LazyColumns(table), defined(meta["crs"]), notes=notes), table, path, layer)
+
+
+def _only_layer(path: Path, kinds: dict[str, str | None], option: str | None) -> tuple[str, tuple[str, ...]]:
+    names = [name for name, kind in kinds.items() if kind] or [name for name in kinds if name != "layer_styles"]
+    if not names:
+        raise _unreadable(path, ValueError("it has no layers"))
+    if len(names) == 1:
+        return names[0], ()
+    with _reading(path):
+        names = [name for name in names if pyogrio.read_info(path, layer=name)["features"]] or names
+        holds_plan = "run" in kinds and kinds["run"] is None and "landings" in kinds
+    return choice.only(path, names, option, holds_plan)
+
+
+def _geometry(wkb: pa.ChunkedArray, path: Path, layer: str, open_options: dict[str, Any]) -> tuple[Objects, int]:
+    """The geometries, and how many could not be made."""
+    try:
+        return shapely.from_wkb(wkb.to_numpy()), 0
+    except (shapely.errors.GEOSException, NotImplementedError):
+        # Only the slower reader turns arcs into lines and drops measures.
+        plain = pyogrio.raw.read(path, layer=layer, columns=[], **open_options)[2]
+        geometry = shapely.from_wkb(plain, on_invalid=_ON_INVALID)
+        return geometry, int(shapely.is_missing(geometry).sum()) - wkb.null_count
+
+
+def _without_plain_ids(table: pd.DataFrame, kind: str | None) -> pd.DataFrame:
+    """Points that are merely numbered from 1 get the same ids again when they are written."""
+    ids = table.iloc[:, 0]
+    plain = ids.name == "fid" and (kind or "").startswith("Point") and np.array_equal(ids, np.arange(1, len(ids) + 1))
+    return table.iloc[:, 1:] if plain else table

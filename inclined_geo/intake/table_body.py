@@ -1,0 +1,172 @@
+"""From the rows under a header to columns, without the rows that are not data."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.errors import InputError
+from .sources import Features
+from .table_cells import is_number, typed, typed_columns
+from .table_header import Header, Row, filled, label, unique_names
+from .values import is_missing
+
+_TOTAL_WORDS = (
+    "total|totals|totalt|totale|totaal|subtotal|sum|summe|summa|somme|suma|soma|somma|gesamt|gesamtsumme|insgesamt"
+    "|gesamtergebnis|zwischensumme|ergebnis|yhteensä|yht|i alt|razem|celkem|spolu|kokku|итого|всего|合計|Σ"
+    "|mean|average|avg|mittel|mittelwert|durchschnitt|medel|gjennomsnitt|snitt|keskiarvo|moyenne|promedio|média|media"
+)
+_TOTAL = re.compile(
+    rf"(?:^|\n)(?:(?:{_TOTAL_WORDS})\b[^\n]{{0,30}}|[^\n]{{1,30}} (?:total|ergebnis|summa))$", re.I | re.M
+)
+_UNIT = re.compile(
+    r"[\[(]?(?:[mcdk]?m|m[23²³]|[ecv]?fm|kg|t|lbs?|ft[3³]?|in|ha|°|deg|degrees|%|(?:m[3³]|t)/ha)[\])]?", re.I
+)
+_RULE = re.compile(r"[-=_:+|*\s]*[-=_]{3}[-=_:+|*\s]*")
+_PROBED_ROWS = 200
+
+
+def features_of(
+    name: str,
+    header: Header,
+    columns: list[list[Any]],
+    notes: Sequence[str],
+    warnings: Sequence[str],
+    separator: str = "",
+) -> Features:
+    """`columns` hold every row under the header that is not blank, with '' in empty cells."""
+    written = header.names + [""] * (len(columns) - len(header.names))
+    kept = [k for k, column in enumerate(columns) if written[k] or any(str(cell).strip() for cell in column)]
+    names = unique_names(written)
+    body = {names[k]: columns[k] for k in kept}
+    notes = list(notes)
+    if not header.names:
+        notes.append(f"'{name}' has no header, so its columns are called 'column_1', 'column_2' and so on.")
+    if twice := [key for key, count in Counter(written).items() if key and count > 1]:
+        renamed = ", ".join(f"'{names[k]}'" for k in kept if written[k] and names[k] != written[k])
+        warnings = [
+            *warnings,
+            f"'{name}' has more than one column called '{twice[0]}'. The later ones became {renamed}.",
+        ]
+    if body and (extra := _not_data(list(body.values()), [written[k] for k in kept])):
+        shown = "; ".join(f"'{_shown([cells[row] for cells in body.values()])}'" for row in sorted(extra)[:4])
+        notes.append(
+            f"Rows of totals, units or remarks in '{name}' were not read as data: {shown}"
+            + (f" and {len(extra) - 4:,} more." if len(extra) > 4 else ".")
+        )
+        body = {key: [cell for row, cell in enumerate(cells) if row not in extra] for key, cells in body.items()}
+    if not any(body.values()):
+        raise InputError(f"'{name}' has no rows of data. Give a table with one row for each position.")
+    arrays, doubts = typed_columns(body, name, separator)
+    return Features(name, None, arrays, None, notes=tuple(notes), warnings=(*warnings, *doubts))
+
+
+def _not_data(columns: list[list[Any]], names: list[str]) -> set[int]:
+    count = len(columns[0])
+    numeric = [_mostly_numbers(cells) for cells in columns]
+
+    def row(k: int) -> list[Any]:
+        return [cells[k] for cells in columns]
+
+    # Files that were joined repeat their header.
+    first = next((k for k, name in enumerate(names) if name), 0)
+    repeats = (
+        [k for k, cell in enumerate(columns[first]) if cell == names[first]] if names[first] in columns[first] else []
+    )
+    extra = {k for k in repeats if [label(cell) for cell in row(k)] == names}
+    for k in range(min(count, 2)):
+        if not _is_units(row(k), numeric):
+            break
+        extra.add(k)
+    extra |= _totals(columns, numeric)
+    for k in range(count - 1, max(count - 30, 0), -1):
+        if k not in extra and not _is_remark(row(k), numeric):
+            break
+        extra.add(k)
+    return extra
+
+
+def _mostly_numbers(cells: list[Any]) -> bool:
+    probe = [is_number(cell) for cell in cells[:_PROBED_ROWS] if not is_missing(cell)]
+    return any(probe) and 2 * sum(probe) >= len(probe)
+
+
+def _is_units(row: Row, numeric: list[bool]) -> bool:
+    cells = [str(cell).strip() for cell, numbers in zip(row, numeric, strict=True) if numbers]
+    if any(map(is_number, row)):
+        return False
+    return any(_UNIT.fullmatch(cell) for cell in cells) or bool(_RULE.fullmatch("".join(map(str, row))))
+
+
+def _is_remark(row: Row, numeric: list[bool]) -> bool:
+    """Words without numbers at the foot of a table, under a column of numbers or as a sentence."""
+    cells = [(str(cell).strip(), numbers) for cell, numbers in zip(row, numeric, strict=True) if not is_missing(cell)]
+    if sum(numeric) < 2 or not cells or sum(is_number(cell) for cell, _ in cells) > (len(row) > 3):
+        return False
+    text, numbers = cells[0]
+    return (
+        len(cells) <= 2 and not is_number(text) and "°" not in text and (numbers or (len(cells) == 1 and " " in text))
+    )
+
+
+def _totals(columns: list[list[Any]], numeric: list[bool]) -> set[int]:
+    """Rows labelled as totals. A stand can be called 'Summa' too, so the row must also be unlike the others."""
+    count = len(columns[0])
+    usual = Counter(filled(row) for row in zip(*(cells[:_PROBED_ROWS] for cells in columns), strict=True))
+    fewest = min((n for n, rows in usual.items() if 3 * rows > usual.total()), default=0)
+    found = set()
+    for place, cells in enumerate(columns[:3]):
+        texts = set(cells) if not numeric[place] or count <= 100_000 else set(cells[-30:])
+        labels = {
+            cell for cell in texts if isinstance(cell, str) and not cell[:1].isdigit() and _TOTAL.match(cell.strip())
+        }
+        rows = [k for k, cell in enumerate(cells) if cell in labels] if labels else []
+        times = Counter(cells[k] for k in rows)
+        for k in rows:
+            row = [column[k] for column in columns]
+            leads = not any(is_number(cell) for cell in row[:place])
+            alone = times[cells[k]] == 1 and k >= count - 5
+            if leads and (
+                numeric[place] or _lacks_numbers(row, numeric, fewest) or (alone and _adds_up(columns, numeric, k))
+            ):
+                found.add(k)
+    # A sum without a label, which may lie on the DEM where coordinates are small.
+    if count > 3 and not found and _adds_up(columns, numeric, count - 1, every=True):
+        found.add(count - 1)
+    return found
+
+
+def _lacks_numbers(row: Row, numeric: list[bool], fewest: int) -> bool:
+    numbers = sum(is_number(cell) for cell, wanted in zip(row, numeric, strict=True) if wanted)
+    return filled(row) < fewest and numbers <= max(sum(numeric) - 2, 1)
+
+
+def _adds_up(columns: list[list[Any]], numeric: list[bool], at: int, every: bool = False) -> bool:
+    """Whether numbers in this row are the sums or the means of those above it."""
+    matches = []
+    for cells in (cells for cells, wanted in zip(columns, numeric, strict=True) if wanted and is_number(cells[at])):
+        own = _floats([cells[at]])
+        # A sum of positive numbers is no smaller than any of them, which spares adding up most long columns.
+        if every and not (own and own[0] > 2 * min(_floats(cells[: min(at, 20)]), default=math.inf)):
+            return False
+        above = _floats(cells[:at])
+        targets = [sum(above)] if every else [sum(above), sum(above) / max(len(above), 1)]
+        matches.append(
+            len(above) > 1
+            and any(math.isclose(v, t, rel_tol=1e-3 * every + 1e-6, abs_tol=0.006) for v in own for t in targets)
+        )
+        if every and not matches[-1]:
+            return False
+    return any(matches)
+
+
+def _floats(cells: list[Any]) -> list[float]:
+    numbers = typed([str(cell).strip().replace(",", ".") + "e+0" for cell in cells if is_number(cell)])
+    return numbers.tolist() if numbers.dtype.kind == "f" else []
+
+
+def _shown(row: Row) -> str:
+    return " ".join(label(cell) for cell in row if str(cell).strip())[:50]

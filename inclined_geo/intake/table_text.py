@@ -1,0 +1,89 @@
+"""Bytes as text, in the encoding that they were saved in."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SAMPLE_BYTES = 1 << 18
+
+
+def decoded(data: bytes) -> tuple[str, str | None]:
+    """The text, and the code page where one had to be guessed. Digits read alike in all of them."""
+    marked = marked_encoding(data)
+    try:
+        return data.decode(marked or "utf-8").replace("\ufeff", ""), None
+    except UnicodeDecodeError:
+        if marked not in (None, "utf-8"):
+            return data.decode(marked, "replace").replace("\ufeff", ""), None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    page = code_page(data)
+    # Rows added later by another program may be in another encoding than the first.
+    return "".join(_line(line, page) for line in data.splitlines(keepends=True)), page
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """By a byte-order mark, or by the zero in every other byte of plain text in UTF-16."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > len(data[:2000]) / 5 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def xml_encoding(start: bytes) -> str:
+    """The encoding of XML that starts with these bytes. What the bytes show outranks what they declare."""
+    if marked := marked_encoding(start):
+        return marked
+    try:
+        if not codecs.getincrementaldecoder("utf-8")().decode(start).isascii():
+            return "utf-8"
+    except UnicodeDecodeError:
+        return _declared(start) or code_page(start)
+    return _declared(start) or "utf-8"
+
+
+def code_page(data: bytes) -> str:
+    """The likeliest Windows code page of text that is not UTF-8."""
+    sample = b"\n".join(line for line in data[: 16 * _SAMPLE_BYTES].splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    japanese = sample.decode("cp932", "replace")
+    if "\ufffd" not in japanese[:-1] and re.search("[ぁ-ヿ]{2}|座標|材積|緯度|樹種", japanese):
+        return "cp932"
+    # Cyrillic words are all high bytes, where a Latin word has one or two.
+    high = len(re.findall(rb"[\xc0-\xff]", sample))
+    if 2 * sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", sample))) > high:
+        return "cp1251"
+    # Central European letters fall on signs in the Western page: 'dąb' would be 'd¹b', and 'modřín' 'modøín'.
+    central = rb"[\x8d\x8f\x9d\x9f]|[\xa3\xa5\xaf\xb3\xb9\xbe\xbf][a-z]|\x9c\xe6|\xf8[\xed\xe1]|\xec[a-z]"
+    return "cp1250" if re.search(central, sample) else "cp1252"
+
+
+def page_note(name: str, page: str) -> str:
+    return (
+        f"'{name}' does not say how its text is encoded, and was read as Windows code page {page[2:]}. "
+        "If names look wrong, save it as UTF-8."
+    )
+
+
+def _declared(start: bytes) -> str | None:
+    match = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?:iso|windows|cp|latin|shift)[\w-]*)""", start, re.I)
+    try:
+        return codecs.lookup(match[1].decode()).name if match else None
+    except LookupError:
+        return None
+
+
+def _line(line: bytes, page: str) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode(page, "replace")

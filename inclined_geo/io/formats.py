@@ -1,0 +1,153 @@
+"""What Shapefile, GeoJSON and GeoParquet need beyond a plain read."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pyogrio
+import shapely
+from pyproj.exceptions import CRSError
+
+from ..core.errors import InputError
+from ..intake.coordinates import could_be_degrees
+from ..intake.table_text import code_page, decoded, page_note
+from ..planning.arrays import Objects
+from .frames import Layer, changed, from_frame, nullable, table_of
+from .ogr import read_ogr
+
+# A dBase file with one of these language bytes does not really say what its code page is.
+_VAGUE_LANGUAGES = (b"\x00", b"\x57")
+# A layer that is spread wider than this is a local grid in metres rather than a continent.
+_WIDEST_DEGREES = 10
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="inclined-geo-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def sidecars(path: Path) -> dict[str, Path]:
+    """The files that share this one's name, by their suffix in lower case."""
+    return {p.suffix.lower(): p for p in path.parent.iterdir() if p.stem.casefold() == path.stem.casefold()}
+
+
+def read_shapefile(path: Path, layer: str | None, option: str | None) -> Layer:
+    parts = sidecars(path)
+    with path.open("rb") as file:
+        stated_bytes = 2 * int.from_bytes(file.read(28)[24:], "big")
+    if stated_bytes > path.stat().st_size:
+        raise InputError(f"'{path.name}' is cut short or damaged. Copy it again, with the files that belong to it.")
+    encoding = _dbf_encoding(parts)
+    if ".shx" in parts:
+        found = read_ogr(path, layer, option, encoding=encoding)
+    else:
+        # GDAL rebuilds a lost index beside the file, so it gets a copy.
+        with scratch() as folder:
+            for suffix in parts.keys() & {".shp", ".dbf", ".prj", ".cpg"}:
+                shutil.copyfile(parts[suffix], folder / (path.stem + suffix))
+            before = pyogrio.get_gdal_config_option("SHAPE_RESTORE_SHX")
+            pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": True})
+            try:
+                found = read_ogr(folder / f"{path.stem}.shp", layer, option, encoding=encoding)
+            finally:
+                pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": before})
+    notes = [page_note(path.name, encoding)] if encoding and encoding.startswith("cp") else []
+    lost = [] if ".dbf" in parts else [f"'{path.name}' has no .dbf file beside it, and so no fields."]
+    return changed(replace(found, path=path), notes, lost)
+
+
+def _dbf_encoding(parts: dict[str, Path]) -> str | None:
+    """None where the file's own word can be trusted."""
+    if ".dbf" not in parts:
+        return None
+    data = parts[".dbf"].read_bytes()
+    start, row_bytes = int.from_bytes(data[8:10], "little"), int.from_bytes(data[10:12], "little")
+    if len(data) < max(start + row_bytes * int.from_bytes(data[4:8], "little"), 32):
+        raise InputError(f"'{parts['.dbf'].name}' is cut short or damaged. Copy it again.")
+    stated = parts[".cpg"].read_bytes().strip().upper() if ".cpg" in parts else b""
+    if not stated.startswith(b"UTF") and (stated or data[29:30] not in _VAGUE_LANGUAGES):
+        return None
+    text = b" ".join([*(data[at : at + 11].partition(b"\0")[0] for at in range(32, start - 1, 32)), data[start:]])
+    if text.isascii():
+        return None
+    # A field's fixed width can cut a character of UTF-8 in two.
+    read = text.decode("utf-8", "replace")
+    broken = read.count("\ufffd")
+    return "utf-8" if len(re.findall("[^\0-\x7f]", read)) > 2 * broken else code_page(text)
+
+
+def read_geojson(path: Path, layer: str | None, option: str | None, crs_given: bool) -> Layer:
+    data = path.read_bytes()
+    page = None
+    with scratch() as folder:
+        source = path
+        if not data.isascii() or b"\0" in data or not data.startswith(b"{"):
+            text, page = decoded(data)
+            source = folder / path.name
+            source.write_bytes(data := text.strip(" \t\r\n\0\x1a").encode())
+        try:
+            found = read_ogr(source, layer, option, DATE_AS_STRING="YES")
+        except InputError:
+            _check_json(data, path.name)
+            raise
+    found = changed(replace(found, path=path, layer=None), [page_note(path.name, page)] if page else [])
+    features = found.features
+    # The standard fixes WGS 84, but programs also write other coordinates and name no CRS.
+    if features.crs in ("EPSG:4326", "EPSG:4979") and not re.search(rb'"(?:crs|spatialReference)"\s*:\s*\{', data):
+        if crs_given:
+            return changed(found, crs=None)
+        if not _like_degrees(features.geometry):
+            return changed(found, [f"'{path.name}' names no CRS, and its coordinates are not degrees."], crs=None)
+    return found
+
+
+def _check_json(data: bytes, name: str) -> None:
+    try:
+        json.loads(data)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise InputError(
+                f"'{name}' is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}). "
+                "Correct it or export it again."
+            ) from None
+    except (UnicodeDecodeError, RecursionError):
+        return
+
+
+def _like_degrees(geometry: Objects | None) -> bool:
+    xy = shapely.get_coordinates([] if geometry is None else geometry[:: len(geometry) // 1000 + 1])
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    if not len(xy):
+        return True
+    low, high = np.percentile(xy, [25, 75], axis=0, method="nearest") if len(xy) > 7 else (0, 0)
+    return could_be_degrees(xy) and bool(np.max(high - low) <= _WIDEST_DEGREES)
+
+
+def read_parquet(path: Path) -> Layer:
+    try:
+        if b"geo" in (pq.read_schema(os.fspath(path)).metadata or {}):
+            frame = gpd.read_parquet(path)
+            # Whole numbers with gaps have become floats, which cannot hold a long id.
+            arrow = pq.read_table(path, columns=[n for n in frame.select_dtypes("float").columns if isinstance(n, str)])
+            for name, column in zip(arrow.column_names, arrow.columns, strict=True):
+                if pa.types.is_integer(column.type):
+                    frame[name] = nullable(column)
+            frame = frame.reset_index(drop=not any(frame.index.names))
+        else:
+            frame = table_of(pq.read_table(path))
+    except (pa.ArrowException, OSError, ValueError, LookupError, CRSError, shapely.errors.GEOSException) as error:
+        raise InputError(f"'{path.name}' cannot be read as GeoParquet ({error}). Export it again.") from None
+    return replace(from_frame(frame, path.name), path=path)
