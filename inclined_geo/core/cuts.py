@@ -6,6 +6,8 @@ the polygon that is left removes at least 4/9 of it, and the error in the work f
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from .forces import NOISE, Forces, forces_at
 from .gap import optimum_within
 from .problem import Problem
@@ -47,7 +49,7 @@ def _centroid(polygon: Polygon) -> tuple[float, float] | None:
         return None
     x0, y0 = polygon[0]
     area = sum_x = sum_y = 0.0
-    for (x1, y1), (x2, y2) in zip(polygon[1:-1], polygon[2:], strict=True):
+    for (x1, y1), (x2, y2) in pairwise(polygon[1:]):
         x1, y1, x2, y2 = x1 - x0, y1 - y0, x2 - x0, y2 - y0
         part = abs(x1 * y2 - x2 * y1)
         area, sum_x, sum_y = area + part, sum_x + part * (x1 + x2), sum_y + part * (y1 + y2)

@@ -8,7 +8,7 @@ from .forces import NOISE, Forces, forces_at, forces_at_log
 from .newton import model_optimum, newton_from
 from .problem import Problem
 
-MOST_STEPS = 20_000
+MOST_STEPS = 5000
 # A step under `tol` is a stall, not an arrival, if the optimum seems to be this many times further off.
 STALL = 1000
 

@@ -9,6 +9,8 @@ import numpy as np
 from .forces import Forces
 from .problem import BLOCK, EPSILON, Problem
 
+NEAR = 1e-5  # of the mean distance
+
 
 def optimum_within(problem: Problem, distance: float) -> float:
     """How far the optimum can be from a point whose mean distance to the logs is `distance`.
@@ -18,17 +20,22 @@ def optimum_within(problem: Problem, distance: float) -> float:
     return 2 * distance / (1 - problem.t * (1 + problem.angle_error))
 
 
+def enough_gap(tol: float) -> float:
+    """The work of skidding every log a few `tol` further."""
+    return 8 * tol
+
+
 def convex_gap(problem: Problem, here: Forces, enough: float) -> float:
     """The work lies above its tangent, so it can fall by at most the pull times the way to the optimum."""
     within = optimum_within(problem, here.distance)
     gap = here.pull * within
-    if gap <= enough:
+    if gap <= enough or here.r >= NEAR * here.distance:
         return gap
     # Among logs that almost touch, the pull stays large however close the optimum is. Moving the k nearest
     # onto the point changes any work by at most their Σ mᵢRᵢ, and lets them hold back the rest as in (15).
     dx, dy = here.x - problem.a, here.y - problem.b
     r = np.hypot(dx, dy)
-    near = np.flatnonzero((r * problem.m < gap) & (r > 0) & (r < 1e-3 * here.distance))
+    near = np.flatnonzero((r * problem.m < gap) & (r > 0) & (r < NEAR * here.distance))
     if not len(near):
         return gap
     near = near[np.argsort(r[near], kind="stable")]

@@ -11,6 +11,7 @@ import math
 
 from .cuts import cut_down
 from .forces import NOISE, Forces, forces_at, forces_at_log
+from .gap import convex_gap, enough_gap, optimum_within
 from .problem import BLOCK, EPSILON, Problem, dot
 
 MOST_STEPS = 40
@@ -79,11 +80,14 @@ def _iterate(problem: Problem, here: Forces, tol: float) -> tuple[Forces, int, b
         x, y = problem.a.item(here.log) + sx, problem.b.item(here.log) + sy
         dx, dy = x - here.x, y - here.y
         length = math.hypot(dx, dy)
-        # Steps are also short among logs that almost touch, so the forces must nearly balance as well.
-        if math.hypot(dx / problem.cos, dy) <= tol and here.pull * here.distance <= 4 * tol and (sx or sy):
-            return here, steps, True
-        if length <= 2 * EPSILON * (abs(x) + abs(y)) and (sx or sy or not length):
-            return here, steps, here.pull <= 1e-9
+        stuck = length <= 2 * EPSILON * (abs(x) + abs(y))
+        # A step onto a log is always taken, so that the answer is the log itself.
+        if (stuck or math.hypot(dx / problem.cos, dy) <= tol) and (sx or sy or not length):
+            # Steps are also short among logs that almost touch, so the work must be proven close as well.
+            enough = max(enough_gap(tol), 1e-13 * optimum_within(problem, here.distance + abs(x) + abs(y)))
+            settled = convex_gap(problem, here, enough) <= enough
+            if settled or stuck:
+                return here, steps, settled
         if length > reach:
             dx, dy, length = dx * reach / length, dy * reach / length, reach
             x, y = here.x + dx, here.y + dy

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .descent import descend
 from .errors import InputError
 from .forces import forces_at
-from .gap import convex_gap, with_rounding
+from .gap import convex_gap, enough_gap, with_rounding
 from .line import best_stretch
 from .newton import newton
 from .problem import checked_logs, checked_number, problem_of
@@ -104,7 +104,7 @@ def solve(
     if (stretch := best_stretch(problem)) is None:
         here, steps = newton(problem, tol) if method == "auto" else descend(problem, tol, method == "chen")
         log = None if here.r else here.log
-        gap = convex_gap(problem, here, 8 * tol / (1 - problem.t))
+        gap = convex_gap(problem, here, enough_gap(tol))
     else:
         low, high, gap = stretch
         a, b = problem.a, problem.b
