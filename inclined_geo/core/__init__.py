@@ -9,7 +9,22 @@ RAIRO Operations Research 25(1), 1991, 45-53. Its equations are here:
     (16), (17)            line.py       logs in one row
 """
 
-from .problem import GRAVITY
-from .solver import Solution, solve
+from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .solver import Solution, solve
+
+GRAVITY = 9.80665  # m/s²
 __all__ = ["GRAVITY", "Solution", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    # The command line imports the errors from here, and its help must not wait for numpy.
+    if name in ("Solution", "solve"):
+        from . import solver
+
+        globals()[name] = getattr(solver, name)
+        return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

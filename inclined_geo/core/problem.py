@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import GRAVITY
 from .errors import InputError, NoLandingError
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 
-GRAVITY = 9.80665  # m/s²
 EPSILON = sys.float_info.epsilon
 # Sums run over this many logs at a time. They then stay in the cache, and BLAS never shares one between
 # threads, which would make its last digit depend on the machine's settings.
