@@ -18,21 +18,21 @@ def key(name: object) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
 
 
-def find(names: Iterable[str], wanted: str, layer_name: str, option: str) -> str:
+def find(names: Iterable[str], wanted: str, layer_name: str, option: str | None = None) -> str:
     """The field that `option` means by `wanted`. An exact match wins; two equally close ones are an error."""
     names = list(names)
+    asked = f"`{option}` is '{wanted}'" if option else f"The field '{wanted}' was asked for"
     for spelling in (str, lambda name: str(name).strip().casefold(), key):
         found = [name for name in names if spelling(name) == spelling(wanted) != ""]
         if len(found) == 1:
             return found[0]
         if found:
             raise InputError(
-                f"`{option}` is '{wanted}', which in '{layer_name}' could mean {listed(found, 'or')}. "
-                "Spell it exactly as one of them."
+                f"{asked}, which in '{layer_name}' could mean {listed(found, 'or')}. Spell it exactly as one of them."
             )
-    problem = f"`{option}` is '{wanted}', but '{layer_name}' has no such field."
+    problem = f"{asked}, but '{layer_name}' has no such field."
     if not names:
-        raise InputError(f"{problem} It has no fields at all, so leave `{option}` out.")
+        raise InputError(f"{problem} It has no fields at all.")
     by_key = {key(name): name for name in names}
     close = [name for name in names if name == wanted[:_SHAPEFILE_NAME_LENGTH]]
     close += [by_key[match] for match in difflib.get_close_matches(key(wanted), by_key, 1)]
