@@ -25,7 +25,7 @@ def polygons_of(geometries: shapely.Geometry | Objects) -> shapely.MultiPolygon:
 
 
 def edges_of(parts: Objects) -> Floats:
-    """Every straight piece of the lines and of the polygons' rings as (edges, 2, 2). A point is an edge of no length."""
+    """Every straight piece of the lines and rings as (edges, 2, 2). A point is an edge of no length."""
     dimensions = shapely.get_dimensions(parts)
     lines = np.concatenate([parts[dimensions == 1], shapely.get_rings(parts[dimensions == 2])])
     xy, line = shapely.get_coordinates(lines, return_index=True)

@@ -13,6 +13,13 @@ from ..arrays import Floats
 from ..fit import hull_of
 from ..result import Plane
 
+BLOCK = 32_768  # entries of a table of sites by logs to work on at a time, to stay in the cache
+
+
+def distances_m(sites: Floats, xy: Floats) -> Floats:
+    """Horizontal, as (sites, logs)."""
+    return np.asarray(np.hypot(sites[:, :1] - xy[:, 0], sites[:, 1:] - xy[:, 1]))
+
 
 @dataclass(frozen=True)
 class SlopeFrame:

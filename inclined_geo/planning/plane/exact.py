@@ -9,7 +9,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import shapely
 
+from ..allowed import Allowed, Rule
 from ..arrays import Floats
 from ..shapes import nearest_on
 from ..site import Shapes
@@ -87,3 +89,21 @@ class PatchSearch:
             if found.xy is None and self.reach is None:
                 return NONE
         return least_on_edges(function, self.edges, floors, cutoff)
+
+
+def on_true_margin(allowed: Allowed, effort: Effort, xy: Floats) -> Floats:
+    """The margin is round at the hull's corners, and its polygon only close to that: finish on the arc itself."""
+    if allowed.site.on is not None or not allowed.options.margin or Rule.MARGIN not in allowed.binding(xy):
+        return xy
+    from scipy.optimize import minimize_scalar
+
+    corners = shapely.get_coordinates(allowed.hull)
+    corner = corners[np.hypot(*(corners - xy).T).argmin()]
+    angle = math.atan2(*(xy - corner)[::-1])
+
+    def on_arc(turn: float) -> Floats:
+        return np.asarray(corner + allowed.options.margin * np.array([math.cos(angle + turn), math.sin(angle + turn)]))
+
+    found = minimize_scalar(lambda turn: effort(on_arc(turn))[0], bounds=(-0.05, 0.05), options={"xatol": 1e-9})
+    better = found.fun < effort(xy)[0] and allowed.contains(on_arc(found.x)[None])[0]
+    return on_arc(found.x) if better else xy

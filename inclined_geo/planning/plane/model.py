@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,23 +10,20 @@ import numpy as np
 import shapely
 
 from ...core import GRAVITY, solve
-from ..allowed import Allowed, Rule
+from ..allowed import Allowed
 from ..arrays import Bools, Floats, Ints
-from ..fit import hull_of
 from ..model import Candidates, Field, Skids
 from ..options import Options
 from ..prices import Prices, opening_j
 from ..progress import Progress
 from ..result import Plane, Routes
 from .convex import NONE, Best, Reach
-from .effort import Effort, SlopeFrame, slope_frame
-from .exact import PatchSearch
+from .effort import BLOCK, Effort, SlopeFrame, distances_m, slope_frame
+from .exact import PatchSearch, on_true_margin
+from .field import FIELD_LOGS, effort_field
 from .nudge import Shares, better_of
 from .region import Floor, Patch, Region
-from .sites import along, covering, groups_of, thinned
-
-_BLOCK = 32_768  # table entries at a time, to stay in the cache
-_FIELD_LOGS = 3000
+from .sites import Gathered, along, covering, thinned
 
 
 def plane_model(
@@ -80,17 +76,16 @@ class PlaneModel:
 
     def skids(self, site: Floats) -> Skids:
         work_j_kg = self.j_per_kg_m * self.frame.efforts(self.scaled(site[None]), self._logs)[0]
-        return Skids(work_j_kg, np.hypot(site[0] - self.xy[:, 0], site[1] - self.xy[:, 1]))
+        return Skids(work_j_kg, distances_m(site[None], self.xy)[0])
 
     def table(self, sites: Floats) -> Floats:
         table, scaled = np.empty((len(sites), len(self.xy))), self.scaled(sites)
-        rows = max(1, _BLOCK // len(self.xy))
+        rows = max(1, BLOCK // len(self.xy))
         for start in range(0, len(sites), rows):
             block = slice(start, start + rows)
             np.multiply(self.frame.efforts(scaled[block], self._logs), self.j_per_kg_m, out=table[block])
             if math.isfinite(self.max_distance_m):
-                distance_m = np.hypot(sites[block, :1] - self.xy[:, 0], sites[block, 1:] - self.xy[:, 1])
-                table[block][distance_m > self.max_distance_m] = np.inf
+                table[block][distances_m(sites[block], self.xy) > self.max_distance_m] = np.inf
         return table
 
     def opening_j(self, sites: Floats) -> Floats:
@@ -130,7 +125,10 @@ class PlaneModel:
             too_far = np.hypot(*(centres - effort.xy[0]).T) - radii_m > self.max_distance_m
             return np.where(too_far, np.inf, effort.floor(centres, radii_m))
 
-        for patch in self.region.promising(floor, lambda: best.value):
+        def to_beat() -> float:
+            return best.value
+
+        for patch in self.region.promising(floor, to_beat):
             search = PatchSearch(effort, patch, reach)
             found = search.least_work(free, best.value)
             if self.prices and self.prices.roads and self.spur_kg:
@@ -138,7 +136,7 @@ class PlaneModel:
             best = best if found.xy is None else found
         if best.xy is None or self.spur_kg:
             return best.xy
-        rounded = _on_true_margin(self.region.allowed, effort, best.xy)
+        rounded = on_true_margin(self.region.allowed, effort, best.xy)
         return rounded if within_reach(rounded) else best.xy
 
     def _floor_for_any_log(self, centres: Floats, radii_m: Floats) -> Floats:
@@ -192,7 +190,7 @@ class PlaneModel:
                 useful = floor(points, np.zeros(len(points))) <= limit
                 points = points[useful] if useful.sum() >= landings else points
             return Candidates(points, True)
-        logs = self._gathered(groups_of(self.xy, count)).xy if len(self.xy) > count else self.xy
+        logs = Gathered(self.xy, self.mass_kg, count).centres
         nearest = ground.nearest(logs)
         found = [nearest]
         if self.prices and self.spur_kg:
@@ -219,14 +217,6 @@ class PlaneModel:
         """The same ground with fewer logs that stand for these."""
         return replace(self, xy=xy, mass_kg=mass_kg, _useful=self.ground)
 
-    def _gathered(self, groups: Ints) -> PlaneModel:
-        xy = np.column_stack([self._means(groups, axis) for axis in (self.xy - self.frame.origin).T])
-        return self.with_logs(xy + self.frame.origin, np.bincount(groups, self.mass_kg))
-
-    def _means(self, groups: Ints, values: Floats) -> Floats:
-        weight = self.mass_kg + 1e-9
-        return np.bincount(groups, weight * values) / np.bincount(groups, weight)
-
     def nudge(self, sites: Floats, owner: Ints, steps: int) -> Floats:
         """Allowed sites that are no worse for this allocation, in which -1 is served elsewhere."""
         shares, ground = Shares(self.frame, self.xy, self.mass_kg, owner, len(sites)), self.ground
@@ -248,60 +238,15 @@ class PlaneModel:
         return sites
 
     @cached_property
-    def _field_model(self) -> tuple[Ints, PlaneModel]:
-        groups = groups_of(self.xy, _FIELD_LOGS)
-        return groups, self._gathered(groups) if len(self.xy) > _FIELD_LOGS else self
+    def _gathered(self) -> Gathered:
+        return Gathered(self.xy, self.mass_kg, FIELD_LOGS)
 
     def field(self, otherwise_j_kg: Floats, near: Floats) -> Field:
-        """Large stands are gathered, and matched exactly at `near`."""
-        groups, few = self._field_model
-        now = np.minimum(self.table(near[None])[0], otherwise_j_kg)
-        reached = np.isfinite(now)
-        bound = reached & np.isinf(otherwise_j_kg)
-        corners = shapely.get_coordinates(hull_of(self.xy[bound])) if bound.any() else np.empty((0, 2))
-        otherwise = self._means(groups, np.where(reached, otherwise_j_kg, 0))
-        mass_kg = np.bincount(groups, self.mass_kg * reached)
-        # Logs with nowhere else to go are held to the distance by their corners, not by their groups' centres.
-        limit_m = np.where(np.isinf(otherwise), np.inf, self.max_distance_m)
-
-        def block_j(sites: Floats) -> Floats:
-            work = self.j_per_kg_m * self.frame.efforts(self.scaled(sites), few._logs)
-            if math.isinf(self.max_distance_m):
-                return np.minimum(work, otherwise, out=work) @ mass_kg
-            work[_distances(sites, few.xy) > limit_m] = np.inf
-            lost = (_distances(sites, corners) > self.max_distance_m).any(axis=1)
-            return np.where(lost, np.inf, np.minimum(work, otherwise) @ mass_kg)
-
-        offset_j = self.mass_kg[reached] @ now[reached] - block_j(near[None])[0]
-        return lambda sites: _in_blocks(block_j, sites, max(1, _BLOCK // len(few.xy))) + offset_j
+        now, otherwise = self.table(near[None])[0] / self.j_per_kg_m, otherwise_j_kg / self.j_per_kg_m
+        efforts = effort_field(self.frame, self._gathered, self.max_distance_m, otherwise, near, now)
+        return lambda sites: self.j_per_kg_m * efforts(sites)
 
     def routes(self, sites: Floats, landing: Ints) -> Routes:
         served = landing >= 0
         ends = np.stack([self.xy[served], sites[landing[served]]], axis=1)
         return Routes(ends.reshape(-1, 2), 2 * np.arange(len(ends) + 1), landing[served], self.mass_kg[served])
-
-
-def _distances(sites: Floats, xy: Floats) -> Floats:
-    return np.asarray(np.hypot(sites[:, :1] - xy[:, 0], sites[:, 1:] - xy[:, 1]))
-
-
-def _in_blocks(function: Callable[[Floats], Floats], sites: Floats, rows: int) -> Floats:
-    return np.concatenate([function(sites[start : start + rows]) for start in range(0, max(len(sites), 1), rows)])
-
-
-def _on_true_margin(allowed: Allowed, effort: Effort, xy: Floats) -> Floats:
-    """The margin is round at the hull's corners, and its polygon only close to that: finish on the arc itself."""
-    if allowed.site.on is not None or not allowed.options.margin or Rule.MARGIN not in allowed.binding(xy):
-        return xy
-    from scipy.optimize import minimize_scalar
-
-    corners = shapely.get_coordinates(allowed.hull)
-    corner = corners[np.hypot(*(corners - xy).T).argmin()]
-    angle = math.atan2(*(xy - corner)[::-1])
-
-    def on_arc(turn: float) -> Floats:
-        return np.asarray(corner + allowed.options.margin * np.array([math.cos(angle + turn), math.sin(angle + turn)]))
-
-    found = minimize_scalar(lambda turn: effort(on_arc(turn))[0], bounds=(-0.05, 0.05), options={"xatol": 1e-9})
-    better = found.fun < effort(xy)[0] and allowed.contains(on_arc(found.x)[None])[0]
-    return on_arc(found.x) if better else xy

@@ -30,6 +30,20 @@ def _squares(x: Floats, y: Floats, side: float) -> Ints:
     return (x / side).astype(np.int64) << 32 | (y / side).astype(np.int64)
 
 
+class Gathered:
+    """Logs in about `count` groups of neighbours. With no more logs than that, each is its own group."""
+
+    def __init__(self, xy: Floats, mass_kg: Floats, count: int) -> None:
+        self.xy, self.mass_kg, self.groups = xy, mass_kg, groups_of(xy, count)
+        self.centres = (
+            xy if len(xy) <= count else xy[0] + np.column_stack([self.means(axis) for axis in (xy - xy[0]).T])
+        )
+
+    def means(self, values: Floats) -> Floats:
+        weight = self.mass_kg + 1e-9
+        return np.bincount(self.groups, weight * values) / np.bincount(self.groups, weight)
+
+
 def thinned(xy: Floats, count: int) -> Floats:
     """About `count` of these points, evenly spread and all different."""
     xy = np.unique(xy, axis=0)

@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SITE := sample_data/site.gpkg
+
+.PHONY: demo test lint plugin bench test-oldest test-qgis-debian13
+
+demo: .venv/.product
+	mkdir -p demo
+	$(BIN)/inclined-geo plan sample_data/logs.gpkg sample_data/dem.tif --weight volume --unit m3 \
+		-o demo/plan.gpkg --map demo/map.png --report demo/report.html --overwrite
+
+test: .venv/.dev
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto
+	bash tools/test_qgis.sh
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# For the plugin repository: make plugin EMAIL=... URL=...
+plugin:
+	$(PYTHON) tools/build_plugin.py $(if $(EMAIL),--email '$(EMAIL)') $(if $(URL),--url '$(URL)')
+
+test-qgis-debian13: .venv/.dev
+	bash tools/test_qgis_debian13.sh
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,59 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+from sites import ROOT
+
+PACKAGE = ROOT / "inclined_geo"
+# Each layer may import those before it, and these libraries on top of theirs.
+LAYERS = {
+    "core": {"numpy"},
+    "planning": {"scipy", "shapely"},
+    "intake": set(),
+    "output": set(),
+    "report": {"matplotlib"},
+    "job": set(),
+    "io": {"geopandas", "pandas", "pyogrio", "pyarrow", "rasterio", "pyproj", "openpyxl"},
+    "api": set(),
+    "cli": set(),
+    "__main__": set(),
+}
+# An optional extra, imported only when a scheduler is asked for.
+OPTIONAL = {"planning": {"distributed"}}
+MODULES = sorted(path for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py")
+
+
+def imports(path):
+    """The layers and the libraries that a module imports."""
+    layers, libraries = set(), set()
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            libraries |= {alias.name.split(".")[0] for alias in node.names}
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            libraries.add(node.module.split(".")[0])
+        elif isinstance(node, ast.ImportFrom) and path.parents[node.level - 1] == PACKAGE:
+            layers |= {node.module.split(".")[0]} if node.module else {alias.name for alias in node.names}
+    return layers & LAYERS.keys(), libraries - sys.stdlib_module_names
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_towards_the_core(layer):
+    below = list(LAYERS)[: list(LAYERS).index(layer) + 1]
+    permitted = set().union(*(LAYERS[name] for name in below), OPTIONAL.get(layer, ()))
+    for path in MODULES:
+        if path.relative_to(PACKAGE).parts[0].removesuffix(".py") == layer:
+            layers, libraries = imports(path)
+            assert layers <= set(below), path
+            assert libraries <= permitted, path
+
+
+def test_every_module_is_in_a_layer():
+    assert {path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in MODULES} == LAYERS.keys()
+
+
+def test_what_qgis_imports_loads_no_second_gdal():
+    program = "import sys, inclined_geo, inclined_geo.job, inclined_geo.report.page; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert "inclined_geo.planning.stand" in loaded
+    assert not LAYERS["io"] & set(loaded)
