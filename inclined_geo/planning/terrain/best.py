@@ -1,0 +1,194 @@
+"""The best site for some logs.
+
+Only the sites that the most of their mass can reach take part. The groups' estimate ranks these, and exact searches
+go to whichever might still win, until none is likely to. A search from L also proves a bound at every node K,
+W(K) ≥ W(L) - M d(K → L), which rules many out for good.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..allowed import Allowed
+from ..arrays import Bools, Floats, Ints
+from ..prices import Prices, opening_j
+from .groups import Grouping, Groups
+from .hauls import Hauls
+from .reach import Reach
+from .residual import Residual
+from .sites import Sites, sites_around
+
+FEW_SITES = 64  # so few are all searched from
+TOLERANCE = 2e-4  # the share of the work that is not worth another search
+STANDARD_ERRORS = 2.5
+MOST_SEARCHES = 80  # for a whole stand; a share of it gets a like share of them
+FEWEST_SEARCHES = 10
+SHORTLIST = 3000
+
+
+@dataclass(frozen=True)
+class Tried:
+    xy: Floats
+    reached_kg: float
+    joules: float  # the price of opening it included
+    too_far: Ints
+
+    def beats(self, other: Tried | None) -> bool:
+        if len(self.too_far) or other is None:
+            return not len(self.too_far) and self.reached_kg > 0
+        if not math.isclose(self.reached_kg, other.reached_kg, rel_tol=1e-12):
+            return self.reached_kg > other.reached_kg
+        return self.joules < other.joules
+
+
+class Finder:
+    def __init__(self, hauls: Hauls, sites: Sites, allowed: Allowed, mass_kg: Floats, prices: Prices | None) -> None:
+        self.hauls, self.sites, self.allowed, self.prices = hauls, sites, allowed, prices
+        # A log without mass should still get out. A trace of mass sees to that.
+        self.mass_kg = np.where(mass_kg > 0, mass_kg, 1e-9 * mass_kg[mass_kg > 0].min())
+        self.groups = Groups(hauls, sites, self.mass_kg)
+
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self.hauls)
+
+    @cached_property
+    def reaching(self) -> tuple[Ints, Ints]:
+        """The different sets of logs that get to sites, and each site's set."""
+        return self.reach.at(self.sites.nodes, self.sites.links)
+
+    @cached_property
+    def opening_j(self) -> Floats:
+        return opening_j(self.prices, self.sites.xy)
+
+    def reached_kg(self, logs: Ints) -> Floats:
+        """At each site, the mass of these logs that can get there."""
+        sets, which = self.reaching
+        return self.reach.total(sets, np.bincount(logs, self.mass_kg[logs], len(self.mass_kg)))[which]
+
+    def tried(self, site: Floats, logs: Ints) -> Tried:
+        found = self.hauls.searched(site)
+        logs = logs[np.isfinite(found.work_j_kg[logs])]
+        joules = self.mass_kg[logs] @ found.work_j_kg[logs] + opening_j(self.prices, site[None])[0]
+        return Tried(site, float(self.mass_kg[logs].sum()), float(joules), logs[found.too_far[logs]])
+
+    def best_site(self, logs: Ints, start: Floats | None) -> Floats | None:
+        """None too if the sites that reach the most are all too far: leaving timber behind is no way round that."""
+        trials = []
+        if len(self.sites.xy) <= FEW_SITES and self.sites.only_points:
+            trials = [self.tried(site, logs) for site in self.sites.xy]
+            most_kg = max((trial.reached_kg for trial in trials), default=0)
+            trials = [trial for trial in trials if trial.reached_kg >= most_kg * (1 - 1e-12)]
+        elif len(self.sites.xy) and len(logs):
+            trials = self._explored(logs)
+        if start is not None:
+            trials.insert(0, self.tried(start, logs))
+        best = None
+        for trial in trials:
+            best = trial if trial.beats(best) else best
+        return None if best is None else best.xy.copy()
+
+    def _explored(self, logs: Ints) -> list[Tried]:
+        reached_kg = self.reached_kg(logs)
+        if reached_kg.max() <= 0:
+            return []
+        open_ = reached_kg >= reached_kg.max() * (1 - 1e-12)
+        sets, which = self.reaching
+        wanted = np.intersect1d(logs, self.reach.logs_in(np.bitwise_or.reduce(sets[np.unique(which[open_])])))
+        grouping = self.groups.of(wanted)
+        estimate_j = self.opening_j + self._estimate_j(grouping)[self.sites.place]
+        for outlook, leader in zip(grouping.outlooks, grouping.leaders, strict=True):
+            if self.hauls.max_distance_m < np.inf and leader in wanted:
+                open_ &= ~outlook.too_far[self.sites.place]
+        first = self._first_within_reach(logs, estimate_j, open_)
+        if first is None:
+            return []
+        best = self._narrowed(logs, grouping, estimate_j, open_, first)
+        return [best if self.sites.only_points else self._polished(logs, grouping, best)]
+
+    def _estimate_j(self, grouping: Grouping) -> Floats:
+        total_j = np.zeros(len(grouping.outlooks[0].work_j_kg))
+        for outlook, mass_kg in zip(grouping.outlooks, self._masses_kg(grouping), strict=True):
+            np.add(total_j, mass_kg * outlook.work_j_kg, out=total_j, where=outlook.work_j_kg < np.inf)
+        return total_j
+
+    def _masses_kg(self, grouping: Grouping) -> Floats:
+        return np.bincount(grouping.group, self.mass_kg[grouping.logs])
+
+    def _rule_out(self, trial: Tried, open_: Bools) -> None:
+        """Close every site that is too far from the furthest log that this one was too far from."""
+        away_m = np.hypot(*(self.hauls.xy[trial.too_far] - trial.xy).T)
+        open_ &= ~self.groups.outlook(int(trial.too_far[away_m.argmax()])).too_far[self.sites.place]
+
+    def _first_within_reach(self, logs: Ints, estimate_j: Floats, open_: Bools) -> int | None:
+        while open_.any():
+            site = int(np.where(open_, estimate_j, np.inf).argmin())
+            trial = self.tried(self.sites.xy[site], logs)
+            if not len(trial.too_far):
+                return site
+            open_[site] = False
+            self._rule_out(trial, open_)
+        return None
+
+    def _narrowed(self, logs: Ints, grouping: Grouping, estimate_j: Floats, open_: Bools, first: int) -> Tried:
+        sites, mass_kg = self.sites, self.mass_kg[grouping.logs]
+        listed = np.flatnonzero(open_)
+        listed = listed[np.argsort(estimate_j[listed], kind="stable")]
+        listed = np.concatenate([listed[:SHORTLIST], listed[SHORTLIST :: 1 + len(listed) // SHORTLIST]])
+        residual = Residual(self.hauls, grouping, mass_kg, sites.xy[listed], sites.place[listed])
+        floor_j = np.zeros(len(listed))
+        # A log that is winched to one site and driven to the next breaks the triangle inequality.
+        bounded = np.flatnonzero((listed < len(sites.nodes)) & (not len(self.hauls.cabled)))
+        best, index = self.tried(sites.xy[first], logs), 0
+        for _ in range(max(FEWEST_SEARCHES, MOST_SEARCHES * len(logs) // len(self.mass_kg))):
+            site = listed[index]
+            trial = self.tried(sites.xy[site], logs)
+            open_[site] = False
+            best = trial if trial.beats(best) else best
+            if len(trial.too_far):
+                self._rule_out(trial, open_)
+            residual.learn(index, trial.joules - estimate_j[site])
+            onward_j = mass_kg.sum() * self.hauls.searched(trial.xy).from_nodes_j_kg[sites.place[listed[bounded]]]
+            bound_j = trial.joules - self.opening_j[site] - onward_j + self.opening_j[listed[bounded]]
+            floor_j[bounded] = np.maximum(floor_j[bounded], bound_j)
+            enough_j = best.joules - TOLERANCE * (best.joules - self.opening_j.min())
+            left = np.flatnonzero(open_[listed] & (floor_j < enough_j))
+            missed_j, error_j = residual.at(left)
+            likely_j = estimate_j[listed[left]] + missed_j
+            hopeful = np.flatnonzero(likely_j - STANDARD_ERRORS * error_j < enough_j)
+            if not len(hopeful):
+                break
+            # The best chance of a gain that matters.
+            index = int(left[hopeful[np.argmin((likely_j[hopeful] - enough_j) / (error_j[hopeful] + 1e-9))]])
+        return best
+
+    def _polished(self, logs: Ints, grouping: Grouping, best: Tried) -> Tried:
+        """Look between the nodes, where the estimate says that it pays."""
+        hauls = self.hauls
+        for reach_m in hauls.ground.cell_m * np.array([1, 1 / 4]):
+            near = grouping.logs[hauls.beside(hauls.xy[grouping.logs], best.xy)]
+            piles = hauls.xy[near[np.argsort(-self.mass_kg[near], kind="stable")[:8]]]
+            around = sites_around(self.sites, self.allowed, best.xy, reach_m)
+            points = np.concatenate([best.xy[None], piles[self.allowed.contains(piles)], around])
+            estimate_j = self._estimate_between_j(grouping, points)
+            gain = estimate_j < estimate_j[0] - TOLERANCE / 2 * (best.joules - self.opening_j.min())
+            if not gain.any():
+                break
+            for site in points[gain][np.argsort(estimate_j[gain], kind="stable")[:3]]:
+                if (trial := self.tried(site, logs)).beats(best):
+                    best = trial
+                    break
+        return best
+
+    def _estimate_between_j(self, grouping: Grouping, points: Floats) -> Floats:
+        """Of the groups that get to the first point."""
+        links, leaders_xy = self.hauls.landing_links(points), self.hauls.xy[grouping.leaders]
+        work = np.array([links.least(outlook.work_j_kg) for outlook in grouping.outlooks])
+        group, point = np.nonzero(self.hauls.beside(leaders_xy[:, None], points))
+        work[group, point] = np.minimum(work[group, point], self.hauls.direct_work(leaders_xy[group], points[point]))
+        reached = np.isfinite(work[:, 0])
+        return np.asarray(self._masses_kg(grouping)[reached] @ work[reached] + opening_j(self.prices, points))

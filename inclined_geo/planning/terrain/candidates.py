@@ -1,0 +1,112 @@
+"""Sites worth offering to the search for several landings."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Bools, Floats, Ints
+from ..model import Candidates
+from .best import Finder
+from .groups import furthest_first
+
+NODES_TO_SEARCH = 10_000_000  # for all the candidates together
+ALL_POINTS = 300  # `on` points are all offered up to this many, whatever the grid
+_SAMPLED_SITES = 20_000
+
+
+def candidates_of(finder: Finder, landings: int) -> Candidates:
+    sites = finder.sites
+    afford = max(NODES_TO_SEARCH // finder.hauls.network.size, 40, 4 * landings)
+    if len(sites.xy) <= (max(afford, ALL_POINTS) if sites.only_points else 40):
+        return Candidates(sites.xy, sites.only_points)
+    count = min(afford, 40 + 20 * landings)
+    sample = np.arange(len(sites.xy))
+    if len(sites.nodes) > _SAMPLED_SITES:
+        # A stride could fall in step with the rows; multiples of the golden ratio cannot.
+        sample = sample[(sample * 0.6180339887 % 1 < _SAMPLED_SITES / len(sites.nodes)) | (sample >= len(sites.nodes))]
+    chosen = np.union1d(_for_each_part(finder, count), _for_neighbourhoods(finder, sample, landings, count))
+    return Candidates(sites.xy[chosen], False)
+
+
+def _for_each_part(finder: Finder, most: int) -> Ints:
+    """Sites that between them reach all that can be reached, the most first."""
+    sets, which = finder.reaching
+    left_kg, chosen = finder.mass_kg.copy(), []
+    while len(chosen) < most and (gain_kg := finder.reach.total(sets, left_kg)).max() > 0:
+        logs = finder.reach.logs_in(sets[gain_kg.argmax()])
+        centre = np.average(finder.hauls.xy[logs], axis=0, weights=left_kg[logs])
+        serving = np.flatnonzero(which == gain_kg.argmax())
+        chosen.append(serving[np.hypot(*(finder.sites.xy[serving] - centre).T).argmin()])
+        left_kg[logs] = 0
+    return np.array(chosen, np.intp)
+
+
+def _for_neighbourhoods(finder: Finder, sample: Ints, landings: int, count: int) -> Ints:
+    """The best site, by the groups' estimate, for each of many neighbourhoods of about one landing's share."""
+    grouping = finder.groups.of(np.arange(len(finder.mass_kg)))
+    places, mass_kg = finder.sites.place[sample], np.bincount(grouping.group, finder.mass_kg)
+    work = np.array([np.where(o.too_far[places], np.inf, o.work_j_kg[places]) for o in grouping.outlooks], np.float32)
+    served = np.isfinite(work)
+    work[~served] = 10 * work[served].max(initial=1)
+    xy = finder.hauls.xy[grouping.leaders]
+    # Two groups are neighbours if the best site for one is cheap for the other.
+    apart = work[:, work.argmin(axis=1)]
+    apart = apart + apart.T
+    weights = []
+    for centre in furthest_first(xy, count):
+        order = np.argsort(apart[centre], kind="stable")
+        before = np.cumsum(mass_kg[order]) - mass_kg[order]
+        for share in (1.0, 0.4):
+            weights.append(np.bincount(order, mass_kg[order] * (before < share * mass_kg.sum() / max(landings, 1))))
+    best = sample[(np.array(weights, np.float32) @ work + finder.opening_j[sample]).argmin(axis=1)]
+    best = np.unique(best)
+    best = best[furthest_first(finder.sites.xy[best], 3 * count // 4)]
+    # The rest are spread among the logs, for what the groups are too coarse to see.
+    logs_xy = finder.hauls.xy[:: 1 + len(finder.hauls.xy) // _SAMPLED_SITES]
+    useful = sample[served.any(axis=0)] if served.any() else sample
+    near = useful[np.unique(cKDTree(finder.sites.xy[useful]).query(logs_xy)[1])]
+    return np.append(best, near[furthest_first(finder.sites.xy[near], count - len(best), finder.sites.xy[best])])
+
+
+def covering_sites(finder: Finder, logs: Ints) -> tuple[Floats, Bools]:
+    sites = finder.sites
+    covers = np.zeros((len(sites.xy), len(logs)), bool)
+    work_j_kg = np.zeros(len(sites.xy))
+    for k, log in enumerate(logs.tolist()):
+        outlook = finder.groups.outlook(log)
+        covers[:, k] = (np.isfinite(outlook.work_j_kg) & ~outlook.too_far)[sites.place]
+        work_j_kg += np.where(covers[:, k], outlook.work_j_kg[sites.place], 0)
+    order = np.lexsort((work_j_kg, -covers.sum(axis=1)))
+    order = order[covers.any(axis=1)[order]]
+    bits = np.packbits(covers[order], axis=1)
+    first = np.sort(np.unique(bits.view(f"V{bits.shape[1]}").ravel(), return_index=True)[1])
+    order, bits = order[first], bits[first]
+    kept = []
+    while len(order):  # the largest set left is within no other
+        kept.append(order[0])
+        more = (bits & ~bits[0]).any(axis=1)
+        order, bits = order[more], bits[more]
+    return sites.xy[kept], covers[kept]
+
+
+def servable(finder: Finder) -> Bools:
+    """False for the logs that certainly no allowed site can serve."""
+    hauls, sites = finder.hauls, finder.sites
+    found = np.zeros(len(hauls.xy), bool)
+    if not len(sites.xy):
+        return found
+    if hauls.max_distance_m == np.inf:
+        found[finder.reach.logs_in(np.bitwise_or.reduce(finder.reaching[0]))] = True
+    else:
+        ends = np.union1d(sites.nodes, sites.links.nodes[np.isfinite(sites.links.work_j_kg)])
+        shortest_m = hauls.network.shortest_m(ends) if len(ends) else np.full(hauls.network.size, np.inf)
+        for logs, links in ((np.arange(len(found)), hauls.drives), (hauls.cabled, hauls.cables)):
+            near = np.isfinite(links.work_j_kg) & (shortest_m[links.nodes] + links.length_m <= hauls.max_distance_m)
+            found[logs] |= near.any(axis=1)
+    rest = np.flatnonzero(~found)
+    if len(rest) and len(sites.between):
+        nearest = sites.between[cKDTree(sites.between).query(hauls.xy[rest])[1]]
+        near = hauls.beside(hauls.xy[rest], nearest)
+        found[rest[near]] = np.isfinite(hauls.direct_work(hauls.xy[rest[near]], nearest[near]))
+    return found

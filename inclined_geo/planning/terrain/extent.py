@@ -1,0 +1,109 @@
+"""Where a stand's grid lies and how fine it is."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...core.errors import InputError
+from .. import limits
+from ..allowed import Allowed
+from ..arrays import Bounds, Floats, bounds_of, padded
+from ..grid import Dem
+from ..ground import overlap
+from ..options import Options
+from ..site import Site
+
+LEAST_ROOM_M = 25.0  # routes need some room around the logs, however small `margin` is
+LOOK_AROUND_M = 300.0  # the grid takes in landings and crossings this much further off than the nearest
+FAR_LANDING_M = 1000.0  # an existing landing further off is left out, unless there is no other
+MAX_AUTOMATIC_CELLS = 250_000
+ROUND_CELLS_M = np.outer(10.0 ** np.arange(-1, 6), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel().round(6)
+
+
+@dataclass(frozen=True)
+class Extent:
+    """Node (j, i) is at (x0 + i cell_m, y0 + j cell_m)."""
+
+    x0: float
+    y0: float
+    cell_m: float
+    shape: tuple[int, int]
+    core_cells: int  # those of the logs and their margin alone, which no choice of landings changes
+
+
+def extent_of(site: Site, xy: Floats, options: Options, allowed: Allowed) -> Extent:
+    logs = bounds_of(xy)
+    room_m = max(options.margin, LEAST_ROOM_M)
+    cover = _around([site.dem.bounds, logs])
+    core = overlap(padded(logs, room_m), cover)
+    whole = overlap(_around([core, *_wanted(site, logs, options, allowed, room_m)]), cover)
+    cell_m = options.cell or max(_automatic_cell(core, site.dem), _cell_for(whole, site.dem, MAX_AUTOMATIC_CELLS))
+    x0, y0, shape = _lattice(whole, site.dem, cell_m)
+    if math.prod(shape) > limits.MAX_TERRAIN_CELLS:
+        raise InputError(
+            f"A terrain grid of {cell_m:g} m over {whole[2] - whole[0]:,.0f} × {whole[3] - whole[1]:,.0f} m has "
+            f"{math.prod(shape):,} cells, and the limit is {limits.MAX_TERRAIN_CELLS:,}. "
+            f"Set `cell` to {_cell_for(whole, site.dem, limits.MAX_TERRAIN_CELLS):g} or more, or leave it out."
+        )
+    return Extent(x0, y0, cell_m, shape, math.prod(_lattice(core, site.dem, cell_m)[2]))
+
+
+def _wanted(site: Site, logs: Bounds, options: Options, allowed: Allowed, room_m: float) -> list[Bounds]:
+    """The boxes, perhaps outside the margin, that routes have reason to reach."""
+    box, look_m = shapely.box(*logs), max(room_m, LOOK_AROUND_M)
+    wanted = []
+    if site.on is not None and options.landings != 0:
+        nearest = shapely.Point(allowed.nearest(shapely.get_coordinates(box.centroid)[0]))
+        wanted.append(allowed.within(padded(logs, box.distance(nearest) + look_m)))
+    if site.existing is not None:
+        points = shapely.points(site.existing)
+        points = points[shapely.intersects(shapely.box(*site.dem.bounds), points)]
+        away_m = shapely.distance(box, points)
+        far_m = math.inf if options.landings == 0 else max(FAR_LANDING_M, room_m, options.max_distance or 0)
+        wanted.extend(points[away_m <= min(away_m.min(initial=math.inf) + look_m, far_m)])
+    boxes = [padded(shape.bounds, LEAST_ROOM_M) for shape in wanted if not shape.is_empty]
+    if site.crossings is not None:
+        near = padded(_around([logs, *boxes]), look_m)
+        parts = shapely.intersection(site.crossings.near(near), shapely.box(*near))
+        if site.barriers is not None:  # a road network may serve as crossings: only its bridges count
+            walls = shapely.geometrycollections(site.barriers.near(near))
+            parts = shapely.shortest_line(parts[shapely.distance(parts, walls) < LEAST_ROOM_M], walls)
+        boxes += [padded(part.bounds, 2 * LEAST_ROOM_M) for part in parts]
+    return boxes
+
+
+def _automatic_cell(core: Bounds, dem: Dem) -> float:
+    """Larger stands get both coarser cells and more of them: 4 m at 50 ha, 10 m at 800 ha."""
+    area_m2 = (core[2] - core[0]) * (core[3] - core[1])
+    dx, dy = dem.cell_m
+    aim_m = max(4 * (area_m2 / 500_000) ** (1 / 3), min(dx, dy) / 10, 1.0)
+    choices = ROUND_CELLS_M
+    if math.isclose(dx, dy, rel_tol=1e-6):
+        # Nodes then fall on the DEM's own cells, or on whole blocks of them.
+        choices = np.concatenate([dx / np.array([2, 4, 5, 8, 10]), dx * np.arange(1, aim_m / dx + 2)])
+    return float(choices[np.argmin(np.abs(np.log(choices / aim_m)))].round(9))
+
+
+def _cell_for(bounds: Bounds, dem: Dem, cells: int) -> float:
+    """The finest round spacing that gives at most this many cells."""
+    fitting = (float(c) for c in ROUND_CELLS_M if math.prod(_lattice(bounds, dem, c)[2]) <= cells)
+    return next(fitting, float(ROUND_CELLS_M[-1]))
+
+
+def _lattice(bounds: Bounds, dem: Dem, cell_m: float) -> tuple[float, float, tuple[int, int]]:
+    """Nodes that enclose the bounds. They are tied to the DEM, so that all grids of one spacing agree."""
+    starts, counts = [], []
+    for axis in (0, 1):
+        anchor = dem.bounds[axis] + max(cell_m, dem.cell_m[axis]) / 2
+        first = math.ceil((bounds[axis] - anchor) / cell_m) - 1
+        starts.append(anchor + first * cell_m)
+        counts.append(math.floor((bounds[axis + 2] - anchor) / cell_m) + 2 - first)
+    return starts[0], starts[1], (counts[1], counts[0])
+
+
+def _around(boxes: list[Bounds]) -> Bounds:
+    return bounds_of(np.reshape(boxes, (-1, 2)))

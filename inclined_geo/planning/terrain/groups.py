@@ -1,0 +1,116 @@
+"""A few logs that stand for all. A search from each gives a close estimate of the work at every place at once."""
+
+from __future__ import annotations
+
+import heapq
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...core import GRAVITY
+from ..arrays import Floats, Ints
+from .hauls import CACHE_BYTES, Hauls, Outlook
+from .sites import Sites
+
+NODES_TO_SEARCH = 9_000_000  # for all the groups together
+FEWEST_GROUPS, MOST_GROUPS = 48, 256
+FEW_LOGS = 8  # so few are searched from one by one, whatever the groups
+PILOTS = 6
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """Some logs in groups, with the search from the log that stands for each group."""
+
+    logs: Ints
+    group: Ints  # of each of `logs`
+    leaders: Ints
+    outlooks: list[Outlook]
+    off_m: Floats  # from each of `logs` to its leader
+
+
+class Groups:
+    def __init__(self, hauls: Hauls, sites: Sites, mass_kg: Floats) -> None:
+        self.hauls, self.sites, self.mass_kg = hauls, sites, mass_kg
+        self.count = int(np.clip(NODES_TO_SEARCH // hauls.network.size, FEWEST_GROUPS, MOST_GROUPS))
+        room = max(2 * self.count, CACHE_BYTES // (5 * (hauls.network.size + len(sites.between))))
+        self.outlook = lru_cache(room)(lambda log: hauls.outlook(log, sites.between, sites.links))
+
+    def of(self, logs: Ints) -> Grouping:
+        own = logs if len(logs) <= FEW_LOGS else self._leader[logs]
+        leaders, group = np.unique(own, return_inverse=True)
+        outlooks = [self.outlook(leader) for leader in leaders.tolist()]
+        return Grouping(logs, group, leaders, outlooks, np.hypot(*(self.hauls.xy[logs] - self.hauls.xy[own]).T))
+
+    @cached_property
+    def _leader(self) -> Ints:
+        xy = self.hauls.xy
+        _, first, spot = np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True, return_inverse=True)
+        if len(first) <= 1.3 * self.count:
+            return np.asarray(first[spot])
+        weight = np.bincount(spot, self.mass_kg)
+        weight += 1e-3 * weight.mean()
+        traits = self._traits(first)
+        group = _settled(traits, weight, _split(traits, weight, self.count))
+        off = ((traits - _centres(traits, weight, group)[group]) ** 2).sum(axis=1)
+        order = np.lexsort((off, group))
+        return np.asarray(first[order[np.searchsorted(group[order], group)]][spot])
+
+    def _traits(self, logs: Ints) -> Floats:
+        """Position, and the work to a few spread nodes, which tells apart the logs on either side of an obstacle."""
+        hauls, ground = self.hauls, self.hauls.ground
+        xy = hauls.xy[logs] - hauls.xy[logs[0]]
+        nodes = hauls.drives.nodes[logs, hauls.drives.work_j_kg[logs].argmin(axis=1)]
+        parts = hauls.network.parts
+        sizes = np.bincount(parts)[parts[nodes]]
+        nodes = nodes[sizes >= 0.05 * sizes.max()]
+        pilots = ground.xy_of(nodes[furthest_first(ground.xy_of(nodes), PILOTS)])
+        level_m = np.column_stack([hauls.searched(site).work_j_kg[logs] for site in pilots])
+        level_m /= ground.machine.mu * GRAVITY
+        reached = np.isfinite(level_m)
+        level_m[~reached] = level_m[reached].max(initial=0) + np.ptp(xy, axis=0).max()
+        return np.hstack([xy, level_m / 2])
+
+
+def furthest_first(xy: Floats, count: int, after: Floats | None = None) -> Ints:
+    """Well-spread points, each the furthest from those before it and from `after`."""
+    if after is None or not len(after):
+        away_m = np.hypot(*(xy - xy.mean(axis=0)).T) + 1e9
+    else:
+        away_m = cKDTree(after).query(xy)[0]
+    chosen: list[int] = []
+    while len(chosen) < count and away_m.max(initial=0) > 0:
+        chosen.append(int(away_m.argmax()))
+        away_m = np.minimum(away_m, np.hypot(*(xy - xy[chosen[-1]]).T))
+    return np.array(chosen, np.intp)
+
+
+def _split(traits: Floats, weight: Floats, count: int) -> Ints:
+    """Halve again and again the group whose mass is most spread out."""
+    heap = [(0.0, 0, np.arange(len(traits)))]
+    while len(heap) < count and len(heap[0][2]) > 1:
+        rows = heapq.heappop(heap)[2]
+        off = traits[rows] - np.average(traits[rows], axis=0, weights=weight[rows])
+        along = off @ np.linalg.eigh((off.T * weight[rows]) @ off)[1][:, -1]
+        upper = along > 0 if along.min() < 0 < along.max() else np.arange(len(rows)) > 0
+        for half in (rows[upper], rows[~upper]):
+            off = traits[half] - np.average(traits[half], axis=0, weights=weight[half])
+            spread = float(weight[half] @ np.linalg.norm(off, axis=1)) if len(half) > 1 else -1.0
+            heapq.heappush(heap, (-spread, int(half[0]), half))
+    group = np.empty(len(traits), np.intp)
+    for k, (_, _, rows) in enumerate(sorted(heap, key=lambda entry: entry[1])):
+        group[rows] = k
+    return group
+
+
+def _settled(traits: Floats, weight: Floats, group: Ints) -> Ints:
+    for _ in range(min(8, 400_000 // len(traits))):
+        group = np.unique(cKDTree(_centres(traits, weight, group)).query(traits)[1], return_inverse=True)[1]
+    return group
+
+
+def _centres(traits: Floats, weight: Floats, group: Ints) -> Floats:
+    sums = np.column_stack([np.bincount(group, weight * trait) for trait in traits.T])
+    return np.asarray(sums / np.bincount(group, weight)[:, None])

@@ -1,0 +1,162 @@
+"""The logs on the network: exact routes from all logs to one landing, or from one log to everywhere."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..ground import NEAR_M
+from .ground import LINK_CELLS
+from .links import ON_NODE_M, Links, links_of, on_hole
+from .network import Field, Network
+from .winch import cables_of
+
+MANY_LOGS = 50_000  # past this a log is linked to 4 nodes, not 16
+CACHE_BYTES = 200_000_000
+DIRECT = -1
+
+
+@dataclass(frozen=True)
+class Haul:
+    """Every log's route to one landing. `entry` is the node where it joins the network, or DIRECT."""
+
+    work_j_kg: Floats
+    distance_m: Floats
+    entry: Ints
+    field: Field
+
+
+@dataclass(frozen=True)
+class Searched:
+    """What is kept of a search from a landing."""
+
+    work_j_kg: Floats
+    too_far: Bools  # reached, but past the longest allowed skid
+    from_nodes_j_kg: Floats
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """From one log to each place: every node, and then some sites between nodes."""
+
+    work_j_kg: Floats
+    too_far: Bools
+
+
+class Hauls:
+    def __init__(self, network: Network, xy: Floats, winch_m: float, max_distance_m: float, dem_cell_m: float) -> None:
+        self.network, self.ground, self.xy = network, network.ground, xy
+        self.max_distance_m = max_distance_m
+        self._link_cells = 2 if len(xy) <= MANY_LOGS else 1
+        # Averaging moves the DEM's edge by up to a cell, and logs are kept a little way beyond it.
+        self._landing_stray_m = 1.5 * self.ground.cell_m + dem_cell_m / 2
+        log_stray_m = 1.5 * self.ground.cell_m + max(NEAR_M, 2 * dem_cell_m) + dem_cell_m
+        self.drives = links_of(self.ground, xy, self._link_cells, leaving=True, stray_m=log_stray_m)
+        self.cabled, self.cables = np.empty(0, np.intp), self.drives[:0]
+        if winch_m > 0:
+            self.cabled, self.cables = cables_of(network, xy, self.drives, winch_m)
+        self._kept: OrderedDict[bytes, Searched] = OrderedDict()
+        self._room = max(4, CACHE_BYTES // (9 * len(xy) + 4 * network.size))
+
+    @cached_property
+    def _by_x(self) -> tuple[Ints, Floats]:
+        order = np.argsort(self.xy[:, 0], kind="stable")
+        return order, self.xy[order, 0]
+
+    def landing_links(self, sites: Floats) -> Links:
+        """A site on a node is that node, and one off the grid has no link."""
+        ground = self.ground
+        node = ground.nearest_node(sites)
+        on_node = (np.hypot(*(ground.xy_of(node) - sites).T) <= ON_NODE_M) & ~ground.closed.ravel()[node]
+        shape = len(sites), (2 * LINK_CELLS) ** 2
+        links = Links(np.repeat(node[:, None], shape[1], 1), np.full(shape, np.inf), np.zeros(shape))
+        links.work_j_kg[on_node & ~ground.barred[0].ravel()[node], 0] = 0
+        between = np.flatnonzero(~on_node & ground.holds(sites))
+        if len(between):
+            found = links_of(ground, sites[between], LINK_CELLS, leaving=False, stray_m=self._landing_stray_m)
+            links.nodes[between], links.work_j_kg[between] = found.nodes, found.work_j_kg
+            links.length_m[between] = found.length_m
+        return links
+
+    def beside(self, logs_xy: Floats, sites: Floats) -> Bools:
+        """Whether a log is so near a site that it may go straight there."""
+        return np.asarray(np.abs(logs_xy - sites).max(axis=-1) < self._link_cells * self.ground.cell_m)
+
+    def direct_work(self, logs_xy: Floats, sites: Floats) -> Floats:
+        excused = on_hole(self.ground, logs_xy) | on_hole(self.ground, sites)
+        return self.ground.link_work(logs_xy, sites, excused)
+
+    def _direct(self, site: Floats) -> tuple[Ints, Floats]:
+        order, xs = self._by_x
+        reach_m = self._link_cells * self.ground.cell_m
+        logs = order[slice(*np.searchsorted(xs, [site[0] - reach_m, site[0] + reach_m]))]
+        logs = logs[self.beside(self.xy[logs], site) & self.ground.holds(site[None])]
+        return logs, self.direct_work(self.xy[logs], np.tile(site, (len(logs), 1)))
+
+    def to(self, site: Floats) -> Haul:
+        field = self.network.towards(*self.landing_links(site[None]).row(0))
+        work, winched, direct = self._work(field, site)
+        entry, first_m = self.drives.taken(field.work_j_kg)
+        entry[self.cabled[winched]], first_m[self.cabled[winched]] = self.cables[winched].taken(field.work_j_kg)
+        distance_m = np.where(np.isfinite(work), first_m + field.distance_m[entry], np.inf)
+        entry[direct], distance_m[direct] = DIRECT, np.hypot(*(self.xy[direct] - site).T)
+        self._keep(site, work, np.isfinite(work) & (distance_m > self.max_distance_m), field)
+        return Haul(work, distance_m, entry, field)
+
+    def _work(self, field: Field, site: Floats) -> tuple[Floats, Ints, Ints]:
+        """With the rows of `cables` that are tried, and the logs that go straight to the landing."""
+        work = self.drives.least(field.work_j_kg)
+        near, straight = self._direct(site)
+        better = straight < work[near]
+        work[near[better]] = straight[better]
+        winched = np.flatnonzero(np.isinf(work[self.cabled]))
+        work[self.cabled[winched]] = self.cables[winched].least(field.work_j_kg)
+        return work, winched, near[better]
+
+    def searched(self, site: Floats) -> Searched:
+        key = site.tobytes()
+        if key in self._kept:
+            self._kept.move_to_end(key)
+        elif self.max_distance_m < np.inf:
+            self.to(site)
+        else:
+            field = self.network.towards(*self.landing_links(site[None]).row(0))
+            self._keep(site, self._work(field, site)[0], np.zeros(len(self.xy), bool), field)
+        return self._kept[key]
+
+    def _keep(self, site: Floats, work: Floats, too_far: Bools, field: Field) -> None:
+        self._kept[site.tobytes()] = Searched(work.copy(), too_far, field.work_j_kg.astype(np.float32))
+        if len(self._kept) > self._room:
+            self._kept.popitem(last=False)
+
+    def outlook(self, log: int, between: Floats, links: Links) -> Outlook:
+        """From one log to every node, and then to the sites `between` nodes, which have these links."""
+        work, distance_m = self._spread(self.drives.row(log), links)
+        near = np.flatnonzero(self.beside(self.xy[log], between))
+        if len(near):
+            straight = self.direct_work(np.tile(self.xy[log], (len(near), 1)), between[near])
+            better = straight < work[self.network.size + near]
+            near = near[better]
+            work[self.network.size + near] = straight[better]
+            distance_m[self.network.size + near] = np.hypot(*(between[near] - self.xy[log]).T)
+        row = int(np.searchsorted(self.cabled, log))
+        if row < len(self.cabled) and self.cabled[row] == log:
+            cables = self.cables.row(row)
+            if (np.isfinite(cables[1]) & np.isinf(work[cables[0]])).any():
+                stuck = np.isinf(work)
+                work[stuck], distance_m[stuck] = (values[stuck] for values in self._spread(cables, links))
+        too_far = np.isfinite(work) & (distance_m > self.max_distance_m)
+        return Outlook(work.astype(np.float32), too_far)
+
+    def _spread(self, sources: tuple[Ints, Floats, Floats], links: Links) -> tuple[Floats, Floats]:
+        """Distances are worked out only where they have a limit."""
+        field = self.network.away_from(*sources)
+        work = np.concatenate([field.work_j_kg, links.least(field.work_j_kg)])
+        if self.max_distance_m == np.inf:
+            return work, np.zeros(len(work))
+        last, last_m = links.taken(field.work_j_kg)
+        return work, np.concatenate([field.distance_m, field.distance_m[last] + last_m])

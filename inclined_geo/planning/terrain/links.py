@@ -1,0 +1,82 @@
+"""Straight links between the nodes and the logs and landings, which keep their exact positions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Bools, Floats, Ints
+from .ground import Ground
+
+ON_NODE_M = 1e-6
+# Routes often tie. Preferring the shorter link lets a log join a trail rather than run along beside it.
+_TIE_J_KG_M = 1e-5
+_CHUNK_POINTS = 20_000
+
+
+@dataclass(frozen=True)
+class Links:
+    """Arrays of (points, links). A link that may not be used has infinite work."""
+
+    nodes: Ints
+    work_j_kg: Floats
+    length_m: Floats
+
+    def __getitem__(self, rows: Ints | slice) -> Links:
+        return Links(self.nodes[rows], self.work_j_kg[rows], self.length_m[rows])
+
+    def row(self, point: int) -> tuple[Ints, Floats, Floats]:
+        return self.nodes[point], self.work_j_kg[point], self.length_m[point]
+
+    def least(self, at_nodes: Floats) -> Floats:
+        """The least work of each point's whole route, given that of the part beyond each node."""
+        return np.asarray((at_nodes[self.nodes] + self.work_j_kg).min(axis=1))
+
+    def taken(self, at_nodes: Floats) -> tuple[Ints, Floats]:
+        """The node and the length of the link on that route."""
+        best = np.argmin(at_nodes[self.nodes] + self.work_j_kg + _TIE_J_KG_M * self.length_m, axis=1)
+        rows = np.arange(len(best))
+        return self.nodes[rows, best], self.length_m[rows, best]
+
+
+def on_hole(ground: Ground, xy: Floats) -> Bools:
+    return ground.closed.ravel()[ground.nearest_node(xy)]
+
+
+def links_of(ground: Ground, xy: Floats, cells: int, *, leaving: bool, stray_m: float) -> Links:
+    """Links from, or to, points on the grid and the nodes within `cells` of them along either axis.
+
+    A point just off the DEM, by up to `stray_m`, is linked to the nearest ground that has one.
+    """
+    centres, excused = xy.copy(), np.zeros(len(xy), bool)
+    strays = np.flatnonzero(on_hole(ground, xy))
+    if len(strays) and not ground.closed.all():
+        closed = ground.closed
+        beside = np.roll(closed, 1, 0) | np.roll(closed, -1, 0) | np.roll(closed, 1, 1) | np.roll(closed, -1, 1)
+        rim = ground.xy_of(np.flatnonzero(beside & ~closed))
+        away_m, nearest = cKDTree(rim).query(xy[strays])
+        strays, nearest = strays[away_m <= stray_m], nearest[away_m <= stray_m]
+        centres[strays], excused[strays] = rim[nearest], True
+    shape = len(xy), (2 * cells) ** 2
+    links = Links(np.empty(shape, np.int32), np.empty(shape), np.empty(shape, np.float32))
+    for first in range(0, len(xy), _CHUNK_POINTS):
+        part = slice(first, first + _CHUNK_POINTS)
+        _fill(links[part], ground, xy[part], centres[part], excused[part], cells, leaving)
+    return links
+
+
+def _fill(links: Links, ground: Ground, xy: Floats, centres: Floats, excused: Bools, cells: int, leaving: bool) -> None:
+    rows, columns = ground.shape
+    di, dj = (steps.ravel() for steps in np.meshgrid(*[np.arange(1 - cells, cells + 1)] * 2))
+    corner = np.floor(ground.in_cells(centres)).astype(np.intp)
+    i, j = corner[:, :1] + di, corner[:, 1:] + dj
+    links.nodes[:] = np.clip(j, 0, rows - 1) * columns + np.clip(i, 0, columns - 1)
+    usable = (i >= 0) & (i < columns) & (j >= 0) & (j < rows) & ~ground.closed.ravel()[links.nodes]
+    point = np.nonzero(usable)[0]
+    own, other = xy[point], ground.xy_of(links.nodes[usable])
+    links.work_j_kg[:], links.length_m[:] = np.inf, 0
+    start, end = (own, other) if leaving else (other, own)
+    links.work_j_kg[usable] = ground.link_work(start, end, excused[point])
+    links.length_m[usable] = np.hypot(*(own - other).T)

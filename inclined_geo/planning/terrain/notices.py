@@ -1,0 +1,66 @@
+"""What a planner should know about the terrain grid, and about a plan that its edge may have shaped."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Ints, padded
+from ..result import Notice, Routes
+from ..site import Site
+from .ground import Ground
+from .hauls import Hauls
+from .heights import Heights
+from .sites import grid_bounds
+
+
+def notices_of_ground(heights: Heights, ground: Ground) -> tuple[Notice, ...]:
+    notices = []
+    if count := heights.bridged_holes:
+        holes = "1 small hole" if count == 1 else f"{count:,} small holes"
+        text = (
+            f"The DEM has {holes} ({heights.bridged_m2:,.0f} m² in all), bridged with the heights around. "
+            "If a hole is water or a pit, add it to `barriers`."
+        )
+        notices.append(Notice("dem_holes", text))
+    if ground.barriers is not None and (count := ground.barriers.idle_crossings):
+        text = (
+            f"{count:,} of the `crossings` near the logs {'touches' if count == 1 else 'touch'} no barrier, "
+            "and so opened no way. Draw each crossing on its barrier."
+        )
+        notices.append(Notice("idle_crossings", text))
+    return tuple(notices)
+
+
+def notices_of_plan(site: Site, hauls: Hauls, sites: Floats, landing: Ints, routes: Routes) -> tuple[Notice, ...]:
+    notices = []
+    ground, bounds = hauls.ground, grid_bounds(hauls)
+    stranded = bool((landing < 0).any())
+    covered = shapely.box(*site.dem.bounds)
+    # The grid's edge, where it is not also the DEM's.
+    edge = shapely.box(*bounds).boundary.intersection(covered.buffer(-ground.cell_m))
+    rim = routes.xy[~shapely.contains_xy(shapely.box(*padded(bounds, -ground.cell_m / 2)), *routes.xy.T)]
+    if not edge.is_empty and (shapely.distance(edge, shapely.points(rim)) < ground.cell_m).any():
+        text = "Some routes run along the edge of the terrain grid. Raise `margin` to look for better ones beyond it."
+        notices.append(Notice("grid_edge", text))
+    elif stranded and not edge.is_empty:
+        text = (
+            f"Routes were sought only on a grid of {bounds[2] - bounds[0]:,.0f} × {bounds[3] - bounds[1]:,.0f} m "
+            "around the logs. If there is a longer way out for the unreachable timber, raise `margin`."
+        )
+        notices.append(Notice("grid_edge", text))
+
+    if site.existing is not None and (landing >= 0).any():
+        # One that is off the grid matters if it is nearer to some log than that log's own landing is.
+        left_out = site.existing[~ground.holds(site.existing)]
+        served = np.flatnonzero(landing >= 0)
+        skid_m = np.hypot(*(hauls.xy[served] - sites[landing[served]]).T)
+        near = left_out[shapely.distance(shapely.box(*bounds), shapely.points(left_out)) < skid_m.max()]
+        count = sum(bool((np.hypot(*(hauls.xy[served] - xy).T) < skid_m).any()) for xy in near)
+        if count:
+            text = (
+                f"{count:,} of the `existing` landings got no timber only because the terrain grid does not reach "
+                "that far, or the DEM does not. Raise `margin`, or use a larger DEM."
+            )
+            notices.append(Notice("existing_off_grid", text))
+    return tuple(notices)
