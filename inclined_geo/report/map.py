@@ -15,8 +15,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..output.outcome import Outcome
+from ..output.tables import numbered
 from ..planning.arrays import Objects
-from ..planning.result import Landing, Result, StandPlan
+from ..planning.result import Result, StandPlan
 from . import furniture, palette
 from .ground import draw_ground
 from .marks import draw_landings, draw_zones
@@ -35,7 +36,7 @@ def draw_map(outcome: Outcome, ax: Axes | None = None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = _axes(pyplot.figure(), view)
+        ax = _axes(pyplot.figure(), view, WIDTH_IN)
     furniture.draw_legend(ax, draw_plan(ax, view, outcome))
     return ax
 
@@ -46,11 +47,11 @@ def save_map(outcome: Outcome, path: str | os.PathLike[str]) -> None:
     path.write_bytes(image(draw_map(outcome, blank_sheet(view_of(outcome))), path.suffix[1:].lower()))
 
 
-def blank_sheet(view: View) -> Axes:
+def blank_sheet(view: View, width_in: float = WIDTH_IN) -> Axes:
     """Axes that pyplot knows nothing of."""
     figure = Figure()
     FigureCanvasAgg(figure)
-    return _axes(figure, view)
+    return _axes(figure, view, width_in)
 
 
 def image(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
@@ -63,10 +64,13 @@ def image(ax: Axes, kind: str, dpi: int = DPI) -> bytes:
     return buffer.getvalue()
 
 
-def draw_plan(ax: Axes, view: View, outcome: Outcome, only: StandPlan | None = None) -> list[Artist]:
+def draw_plan(
+    ax: Axes, view: View, outcome: Outcome, only: StandPlan | None = None, routes: bool = True
+) -> list[Artist]:
     """All of a map but its legend, whose entries it returns; with `only`, of that stand alone."""
     result, options = outcome.result, outcome.options
-    landings, colours = numbered(result), colours_of(result)
+    landings = [(k, stand and stand.name, one) for k, (one, stand) in enumerate(numbered(result), 1)]
+    colours = colours_of(result)
     stands: Sequence[StandPlan] = result.stands
     firsts = np.cumsum([0] + [len(stand.landings) for stand in stands])
     own = [colours[firsts[k] : firsts[k + 1]] for k in range(len(stands))]
@@ -79,7 +83,7 @@ def draw_plan(ax: Axes, view: View, outcome: Outcome, only: StandPlan | None = N
     keys = [
         *draw_landings(ax, view, landings, colours),
         *draw_logs(ax, view, outcome, colours, only),
-        *draw_routes(ax, view, stands, own, trails=options.model == "terrain"),
+        *(draw_routes(ax, view, stands, own, trails=options.model == "terrain") if routes else ()),
         *draw_zones(ax, view, stands, own, "work" if options.skid_cost is None else "cost"),
         *draw_ground(ax, view, outcome, stands),
         *draw_relief(ax, view, outcome.prepared.site.dem),
@@ -89,22 +93,15 @@ def draw_plan(ax: Axes, view: View, outcome: Outcome, only: StandPlan | None = N
     return keys
 
 
-def numbered(result: Result) -> list[tuple[int, str | None, Landing]]:
-    """Every landing with its `landing_id` and its stand's name."""
-    named = [(stand.name, landing) for stand in result.stands for landing in stand.landings]
-    named += [(None, landing) for landing in result.idle]
-    return [(number, name, landing) for number, (name, landing) in enumerate(named, 1)]
-
-
 def colours_of(result: Result) -> Objects:
     """The colour of each landing, in the order of `landing_id`."""
-    return np.array(palette.landing_colours([(one.x, one.y) for _, _, one in numbered(result)]), object)
+    return np.array(palette.landing_colours([(one.x, one.y) for one, _ in numbered(result)]), object)
 
 
-def _axes(figure: Figure, view: View) -> Axes:
-    width_in = WIDTH_IN - 2 * MARGIN_IN
+def _axes(figure: Figure, view: View, sheet_in: float) -> Axes:
+    width_in = sheet_in - 2 * MARGIN_IN
     height_in = width_in * view.height_m / view.width_m
     # The top margin leaves room for a user's title.
     page_in = height_in + LEGEND_IN + 1.5 * MARGIN_IN
-    figure.set_size_inches(WIDTH_IN, page_in)
-    return figure.add_axes((MARGIN_IN / WIDTH_IN, LEGEND_IN / page_in, width_in / WIDTH_IN, height_in / page_in))
+    figure.set_size_inches(sheet_in, page_in)
+    return figure.add_axes((MARGIN_IN / sheet_in, LEGEND_IN / page_in, width_in / sheet_in, height_in / page_in))

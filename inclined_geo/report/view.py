@@ -104,6 +104,12 @@ def view_of(outcome: Outcome, stand: StandPlan | None = None, also: Floats | Non
     return View(frame, (float(x0), float(y0), float(x1), float(y1)), units)
 
 
+def in_degrees(frame: Frame, xy: tuple[float, float]) -> bool:
+    """Whether the output's coordinates near this point are longitude and latitude."""
+    here, north = frame.to_output(np.array([xy, (xy[0], xy[1] + 1)]))
+    return bool(np.hypot(*(north - here)) * DEGREE_M < 1)
+
+
 def _points_to_show(outcome: Outcome, only: StandPlan | None) -> Floats:
     """A stray position or a distant, unused landing must not shrink the plan to a dot."""
     site, result = outcome.prepared.site, outcome.result

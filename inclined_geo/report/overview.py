@@ -1,0 +1,109 @@
+"""The report's first page: the answer, what must be known with it, the map and the main figures."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ..output.outcome import Outcome
+from ..output.wording import counted
+from ..planning.result import StandPlan
+from .furniture import draw_legend
+from .map import blank_sheet, draw_plan, image
+from .markup import Html, join, paragraph, picture, tag
+from .view import view_of
+from .words import amount, metres, number, tonnes
+
+LEFT_OUT = {"no_position": "with no position", "no_weight": "with no weight", "off_dem": "outside the height data"}
+
+
+def overview(outcome: Outcome, summary: dict[str, Any]) -> Html:
+    lead = paragraph(_answer(outcome, summary), _standing(outcome), kind="lead")
+    return tag("section", lead, _map(outcome), _figures(summary), _cautions(outcome, summary), id="map")
+
+
+def slides(outcome: Outcome, stand: StandPlan, mu: float | None = None) -> bool:
+    """Whether the stand's plane is past the friction angle, where work is no measure of effort."""
+    tangent = math.tan(math.radians(stand.plane.slope_deg))
+    return outcome.options.model == "plane" and tangent >= (mu or outcome.options.mu)
+
+
+def _answer(outcome: Outcome, summary: dict[str, Any]) -> str:
+    used = [landing for landing in summary["landings"] if landing["n_logs"]]
+    old = sum(landing["position"] == "existing" for landing in used)
+    kinds = [counted(n, f"{kind} landing") for n, kind in ((len(used) - old, "new"), (old, "existing")) if n]
+    stands = f" in {counted(len(outcome.result.stands), 'stand')}" if outcome.options.by else ""
+    return f"This plan skids {tonnes(summary['mass_t'])} of timber{stands} to {' and '.join(kinds)}."
+
+
+def _standing(outcome: Outcome) -> str:
+    options, stands = outcome.options, outcome.result.stands
+    if options.landings == 0:
+        return "The landings were taken as given, and no better ones were sought."
+    measure = "skidding work" if options.skid_cost is None else "cost"
+    ground = "on the terrain grid" if options.model == "terrain" else "with the ground taken as an even slope"
+    proven = sum(stand.proven for stand in stands)
+    if proven == len(stands):
+        return f"Within the limits set, and {ground}, it is proven to have the least {measure}."
+    where = f" in {len(stands) - proven:,} of the stands" if proven else ""
+    return f"It has the least {measure} that the search found {ground}; a better plan is not ruled out{where}."
+
+
+def _map(outcome: Outcome) -> Html:
+    view = view_of(outcome)
+    ax = blank_sheet(view)
+    draw_legend(ax, draw_plan(ax, view, outcome))
+    description = "Map of the logs, their skid routes and the numbered landings on the shaded ground"
+    return picture(image(ax, "jpg"), description, "whole")
+
+
+def _figures(summary: dict[str, Any]) -> Html:
+    figures = [("Timber brought in", tonnes(summary["mass_t"]))]
+    if summary["mean_distance_m"] is not None:
+        figures += [("Mean skid", metres(summary["mean_distance_m"]))]
+        figures += [("Longest skid", metres(summary["max_distance_m"]))]
+    figures += [("Skidding work", f"{amount(summary['work_mj'])} MJ")]
+    if summary["cost"]:
+        figures += [("Total cost", amount(summary["cost"]["total"]))]
+        figures += [("Cost per tonne", number(summary["cost"]["per_t"], 2))]
+    return tag("dl", *(tag("div", tag("dt", k), tag("dd", text)) for k, text in figures if text), class_="figures")
+
+
+def _cautions(outcome: Outcome, summary: dict[str, Any]) -> Html:
+    """Whatever makes the figures look better than the job is stands beside them."""
+    result, left_out, cautions = outcome.result, summary["left_out"], []
+
+    def caution(first: str, *rest: str) -> None:
+        cautions.append(paragraph(tag("strong", first), *rest))
+
+    if result.failed:
+        caution(f"{counted(len(result.failed), 'stand')} could not be planned.", "The reasons are under Warnings.")
+    if left_out["unreachable"]["n_logs"]:
+        lost_t = left_out["unreachable"]["mass_t"]
+        share = 100 * lost_t / (lost_t + summary["mass_t"]) if lost_t else 0
+        caution(
+            f"{tonnes(lost_t)} of timber stays in the forest.",
+            f"That is {number(share, 1)}% of it: {counted(left_out['unreachable']['n_logs'], 'log')}",
+            "with no way to a landing, marked × on the map. No figure here includes that timber.",
+        )
+    unplanned = [
+        f"{counted(part['n_logs'], 'log')} {why}" + (f" ({tonnes(part['mass_t'])})" if part["mass_t"] else "")
+        for status, why in LEFT_OUT.items()
+        if (part := left_out[status])["n_logs"]
+    ]
+    if unplanned:
+        caution("Left out of the plan:", ", ".join(unplanned) + ".")
+    steep = sum(slides(outcome, stand) for stand in result.stands)
+    if steep:
+        where = f" in {counted(steep, 'stand')}" if len(result.stands) > 1 else ""
+        caution(
+            f"The ground{where} is so steep that logs would slide by themselves.",
+            "A sliding log counts here as negative work, which no machine gets back, so the work is understated.",
+            "Plan again with the terrain model before building.",
+        )
+    if any(landing["position"] == "search_limit" for landing in summary["landings"]):
+        caution("A landing lies at the edge of the area searched.", "A better spot may lie beyond it.")
+    if outcome.warnings:
+        link = tag("a", counted(len(outcome.warnings), "warning"), href="#warnings")
+        cautions.append(paragraph("Read the", link, "below before building on this plan."))
+    return tag("div", join(cautions), class_="caution") if cautions else Html()

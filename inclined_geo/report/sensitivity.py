@@ -1,0 +1,160 @@
+"""The report's account of how much the plan depends on the friction that was assumed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
+
+from ..output.outcome import Outcome
+from ..output.tables import numbered
+from ..planning.arrays import Floats
+from ..planning.result import Sensitivity
+from . import palette
+from .choices import Study, measure, selection
+from .furniture import draw_legend
+from .map import blank_sheet, draw_plan, image
+from .markup import Column, Html, join, paragraph, picture, section, table, tag
+from .overview import slides
+from .view import view_of
+from .words import amounts, compass, latitude, longitude, metres, number, percent, plain
+
+# A landing is wider than this, so a shorter move is none.
+LEAST_MOVE_M = 2.0
+SMALL_LOSS_PCT, FAIR_LOSS_PCT = 1, 5
+MOST_LISTED = 30
+INSET_IN = 5.6
+
+
+def sensitivity(outcome: Outcome, studies: Sequence[Study]) -> Html:
+    lead = paragraph(
+        f"The plan assumes a friction μ of {outcome.options.mu:g} between log and ground.",
+        "That is an estimate, which changes with soil, wetness and snow,",
+        "so the plan was worked out again with μ a third lower and a third higher.",
+        "The price of skidding on the level was kept the same." if outcome.options.skid_cost else "",
+    )
+    parts = [lead, selection(outcome, studies)]
+    for study in studies:
+        parts += [study.heading, paragraph(*_verdict(outcome, study)), _losses(outcome, study)]
+        moves = _moves(outcome, study)
+        if any(math.dist(start, end) >= LEAST_MOVE_M for each in moves.values() for _, start, end in each):
+            parts += [_places(outcome, moves), _map(outcome, study, moves)]
+    return section("sensitivity", "How sure is it?", *parts)
+
+
+def _verdict(outcome: Outcome, study: Study) -> list[str]:
+    cases, sentences = study.analysis.sensitivity, []
+    known = [case.loss_pct for case in cases if case.loss_pct is not None and not slides(outcome, study.stand, case.mu)]
+    what = "work" if outcome.options.skid_cost is None else "cost"
+    if not study.analysis.chosen.landings:
+        sentences.append(f"There is no new landing to move, so only the {what} changes.")
+    elif len(known) == len(cases):
+        worst = max(known)
+        verdict = (
+            "hardly depends" if worst < SMALL_LOSS_PCT else "depends a little" if worst < FAIR_LOSS_PCT else "depends"
+        )
+        loss = f"no more {what} than" if worst < 0.05 else f"at most {percent(worst)} more {what} than"
+        sentences += [tag("strong", f"The choice of landings {verdict} on μ.")]
+        sentences += [f"At either value, keeping them means {loss} the best plan found for that friction."]
+    for case in cases:
+        if slides(outcome, study.stand, case.mu):
+            sentences.append(
+                f"At μ = {case.mu:.2g} logs would slide down this slope by themselves, "
+                "and only the terrain model can say what the plan would lose."
+            )
+        elif case.reason:
+            sentences.append(f"At μ = {case.mu:.2g} no plan could be made. {plain(case.reason)}")
+    return sentences
+
+
+def _losses(outcome: Outcome, study: Study) -> Html:
+    chosen = study.analysis.chosen
+    assumed = Sensitivity(outcome.options.mu, np.empty((0, 2)), math.nan, chosen, chosen, None)
+    cases = sorted([assumed, *study.analysis.sensitivity], key=lambda case: case.mu)
+    unit = "work, MJ" if chosen.cost is None else "cost"
+    values = amounts([totals and measure(totals) for case in cases for totals in (case.chosen, case.best)])
+
+    def loss(case: Sensitivity) -> str:
+        if case.loss_pct is None or slides(outcome, study.stand, case.mu):
+            return ""
+        return percent(case.loss_pct) if case.loss_pct >= 0.005 else "none"
+
+    names = [f"{case.mu:.3g} ({'as planned' if case is assumed else _side(outcome, case.mu)})" for case in cases]
+    columns = [Column("Friction μ", names, kind="tight"), Column("With these landings", values[::2], unit)]
+    if any(case.chosen and abs(case.chosen.lost_kg - chosen.lost_kg) > 1 for case in cases):
+        columns.append(Column("Left behind", amounts([c.chosen and c.chosen.lost_kg / 1000 for c in cases]), "t"))
+    if chosen.landings:
+        columns += [
+            Column("With the best for that μ", values[1::2], unit),
+            Column("Loss", [loss(case) for case in cases]),
+            Column("Furthest move", [number(case.moved_m) for case in cases], "m"),
+        ]
+    return table(columns, next(k for k, case in enumerate(cases) if case is assumed))
+
+
+def _side(outcome: Outcome, mu: float) -> str:
+    return "slicker" if mu < outcome.options.mu else "rougher"
+
+
+Moves = dict[float, list[tuple[int, Floats, Floats]]]  # by μ: each `landing_id`, where it is and where it would go
+
+
+def _moves(outcome: Outcome, study: Study) -> Moves:
+    new = {
+        landing_id: (landing.x, landing.y)
+        for landing_id, (landing, stand) in enumerate(numbered(outcome.result), 1)
+        if stand is study.stand and landing.position != "existing"
+    }
+    ids, now = list(new), np.reshape(list(new.values()), (-1, 2))
+    return {
+        case.mu: [
+            (ids[k], now[k], case.landings_xy[partner])
+            for k, partner in zip(*linear_sum_assignment(cdist(now, case.landings_xy)), strict=True)
+        ]
+        for case in study.analysis.sensitivity
+        if len(case.landings_xy)
+    }
+
+
+def _places(outcome: Outcome, moves: Moves) -> Html:
+    frame = outcome.prepared.frame
+
+    def place(start: Floats, end: Floats) -> str:
+        if math.dist(start, end) < LEAST_MOVE_M:
+            return "stays"
+        lonlat, (east, north) = frame.to_lonlat(end[None]), end - start
+        if lonlat is None:
+            x, y = frame.to_output(end[None])[0]
+            return join([metres(math.hypot(east, north)), tag("small", f", to x {x:.1f}, y {y:.1f}")])
+        way = f"{metres(math.hypot(east, north))} {compass(math.degrees(math.atan2(east, north)))}"
+        return join([way, tag("small", f", to {latitude(lonlat[0, 1])}, {longitude(lonlat[0, 0])}")])
+
+    ids = sorted({landing_id for each in moves.values() for landing_id, _, _ in each})
+    columns = [Column("Landing", [str(k) for k in ids[:MOST_LISTED]], kind="tight")]
+    for mu, each in moves.items():
+        cells = {landing_id: place(start, end) for landing_id, start, end in each}
+        columns.append(
+            Column(f"Would move, at μ = {mu:.3g}", [cells.get(k, "") for k in ids[:MOST_LISTED]], kind="text")
+        )
+    more = f"The map shows the other {len(ids) - MOST_LISTED:,} too." if len(ids) > MOST_LISTED else ""
+    return join([table(columns), paragraph(more, kind="note")])
+
+
+def _map(outcome: Outcome, study: Study, moves: Moves) -> Html:
+    view = view_of(outcome, study.stand, np.array([end for each in moves.values() for _, _, end in each]))
+    ax = blank_sheet(view, INSET_IN)
+    keys = draw_plan(ax, view, outcome, study.stand, routes=False)
+    for mu, each in moves.items():
+        starts, ends = (view.to_map(np.array([move[k] for move in each])) for k in (1, 2))
+        ax.plot(*np.stack([starts, ends]).transpose(2, 0, 1), color=palette.INK, linewidth=0.8, zorder=2.5)
+        style: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 5, "markeredgecolor": palette.INK}
+        style["color"] = "white" if mu < outcome.options.mu else palette.INK
+        ax.plot(*ends.T, zorder=3.5, **style)
+        keys.insert(1, Line2D([], [], label=f"Best landing at μ = {mu:.3g}", **style))
+    draw_legend(ax, keys)
+    return picture(image(ax, "jpg"), "Map of where the landings would go with less and with more friction", "inset")
