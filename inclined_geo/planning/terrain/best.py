@@ -16,7 +16,7 @@ import numpy as np
 from ..allowed import Allowed
 from ..arrays import Bools, Floats, Ints
 from ..prices import Prices, opening_j
-from .groups import Grouping, Groups
+from .groups import Grouping, Groups, sums_by
 from .hauls import Hauls
 from .reach import Reach
 from .residual import Residual
@@ -63,17 +63,20 @@ class Finder:
 
     @cached_property
     def opening_j(self) -> Floats:
-        return opening_j(self.prices, self.sites.xy)
+        return self.opening_at(self.sites.xy)
+
+    def opening_at(self, xy: Floats) -> Floats:
+        return opening_j(self.prices, xy)
 
     def reached_kg(self, logs: Ints) -> Floats:
         """At each site, the mass of these logs that can get there."""
         sets, which = self.reaching
-        return self.reach.total(sets, np.bincount(logs, self.mass_kg[logs], len(self.mass_kg)))[which]
+        return self.reach.total(sets, sums_by(logs, self.mass_kg[logs], len(self.mass_kg)))[which]
 
     def tried(self, site: Floats, logs: Ints) -> Tried:
         found = self.hauls.searched(site)
         logs = logs[np.isfinite(found.work_j_kg[logs])]
-        joules = self.mass_kg[logs] @ found.work_j_kg[logs] + opening_j(self.prices, site[None])[0]
+        joules = self.mass_kg[logs] @ found.work_j_kg[logs] + self.opening_at(site[None])[0]
         return Tried(site, float(self.mass_kg[logs].sum()), float(joules), logs[found.too_far[logs]])
 
     def best_site(self, logs: Ints, start: Floats | None) -> Floats | None:
@@ -101,9 +104,9 @@ class Finder:
         wanted = np.intersect1d(logs, self.reach.logs_in(np.bitwise_or.reduce(sets[np.unique(which[open_])])))
         grouping = self.groups.of(wanted)
         estimate_j = self.opening_j + self._estimate_j(grouping)[self.sites.place]
-        for outlook, leader in zip(grouping.outlooks, grouping.leaders, strict=True):
-            if self.hauls.max_distance_m < np.inf and leader in wanted:
-                open_ &= ~outlook.too_far[self.sites.place]
+        if self.hauls.max_distance_m < np.inf:
+            for k in np.flatnonzero(np.isin(grouping.leaders, wanted)):
+                open_ &= ~grouping.outlooks[k].too_far[self.sites.place]
         first = self._first_within_reach(logs, estimate_j, open_)
         if first is None:
             return []
@@ -117,7 +120,7 @@ class Finder:
         return total_j
 
     def _masses_kg(self, grouping: Grouping) -> Floats:
-        return np.bincount(grouping.group, self.mass_kg[grouping.logs])
+        return sums_by(grouping.group, self.mass_kg[grouping.logs])
 
     def _rule_out(self, trial: Tried, open_: Bools) -> None:
         """Close every site that is too far from the furthest log that this one was too far from."""
@@ -191,4 +194,4 @@ class Finder:
         group, point = np.nonzero(self.hauls.beside(leaders_xy[:, None], points))
         work[group, point] = np.minimum(work[group, point], self.hauls.direct_work(leaders_xy[group], points[point]))
         reached = np.isfinite(work[:, 0])
-        return np.asarray(self._masses_kg(grouping)[reached] @ work[reached] + opening_j(self.prices, points))
+        return np.asarray(self._masses_kg(grouping)[reached] @ work[reached] + self.opening_at(points))

@@ -32,7 +32,8 @@ def candidates_of(finder: Finder, landings: int) -> Candidates:
 def _for_each_part(finder: Finder, most: int) -> Ints:
     """Sites that between them reach all that can be reached, the most first."""
     sets, which = finder.reaching
-    left_kg, chosen = finder.mass_kg.copy(), []
+    left_kg = finder.mass_kg.copy()
+    chosen: list[int] = []
     while len(chosen) < most and (gain_kg := finder.reach.total(sets, left_kg)).max() > 0:
         logs = finder.reach.logs_in(sets[gain_kg.argmax()])
         centre = np.average(finder.hauls.xy[logs], axis=0, weights=left_kg[logs])
@@ -78,7 +79,7 @@ def covering_sites(finder: Finder, logs: Ints) -> tuple[Floats, Bools]:
         covers[:, k] = (np.isfinite(outlook.work_j_kg) & ~outlook.too_far)[sites.place]
         work_j_kg += np.where(covers[:, k], outlook.work_j_kg[sites.place], 0)
     order = np.lexsort((work_j_kg, -covers.sum(axis=1)))
-    order = order[covers.any(axis=1)[order]]
+    order = order[covers[order].any(axis=1)]
     bits = np.packbits(covers[order], axis=1)
     first = np.sort(np.unique(bits.view(f"V{bits.shape[1]}").ravel(), return_index=True)[1])
     order, bits = order[first], bits[first]

@@ -35,7 +35,7 @@ class Groups:
     def __init__(self, hauls: Hauls, sites: Sites, mass_kg: Floats) -> None:
         self.hauls, self.sites, self.mass_kg = hauls, sites, mass_kg
         self.count = int(np.clip(NODES_TO_SEARCH // hauls.network.size, FEWEST_GROUPS, MOST_GROUPS))
-        room = max(2 * self.count, CACHE_BYTES // (5 * (hauls.network.size + len(sites.between))))
+        room = max(2 * self.count, CACHE_BYTES // (9 * (hauls.network.size + len(sites.between))))
         self.outlook = lru_cache(room)(lambda log: hauls.outlook(log, sites.between, sites.links))
 
     def of(self, logs: Ints) -> Grouping:
@@ -50,7 +50,7 @@ class Groups:
         _, first, spot = np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True, return_inverse=True)
         if len(first) <= 1.3 * self.count:
             return np.asarray(first[spot])
-        weight = np.bincount(spot, self.mass_kg)
+        weight = sums_by(spot, self.mass_kg)
         weight += 1e-3 * weight.mean()
         traits = self._traits(first)
         group = _settled(traits, weight, _split(traits, weight, self.count))
@@ -72,6 +72,10 @@ class Groups:
         reached = np.isfinite(level_m)
         level_m[~reached] = level_m[reached].max(initial=0) + np.ptp(xy, axis=0).max()
         return np.hstack([xy, level_m / 2])
+
+
+def sums_by(group: Ints, values: Floats, count: int = 0) -> Floats:
+    return np.bincount(group, values, count).astype(float, copy=False)
 
 
 def furthest_first(xy: Floats, count: int, after: Floats | None = None) -> Ints:

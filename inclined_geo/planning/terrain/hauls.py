@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..ground import NEAR_M
 from .ground import LINK_CELLS
 from .links import ON_NODE_M, Links, links_of, on_hole
-from .network import Field, Network
+from .network import Tree, Network
 from .winch import cables_of
 
 MANY_LOGS = 50_000  # past this a log is linked to 4 nodes, not 16
@@ -27,7 +27,7 @@ class Haul:
     work_j_kg: Floats
     distance_m: Floats
     entry: Ints
-    field: Field
+    tree: Tree
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Outlook:
     """From one log to each place: every node, and then some sites between nodes."""
 
     work_j_kg: Floats
+    distance_m: Floats  # 0 where there is no route, and everywhere if skids have no limit
     too_far: Bools
 
 
@@ -56,7 +57,8 @@ class Hauls:
         self._landing_stray_m = 1.5 * self.ground.cell_m + dem_cell_m / 2
         log_stray_m = 1.5 * self.ground.cell_m + max(NEAR_M, 2 * dem_cell_m) + dem_cell_m
         self.drives = links_of(self.ground, xy, self._link_cells, leaving=True, stray_m=log_stray_m)
-        self.cabled, self.cables = np.empty(0, np.intp), self.drives[:0]
+        self.cabled: Ints = np.empty(0, np.intp)
+        self.cables = self.drives[:0]
         if winch_m > 0:
             self.cabled, self.cables = cables_of(network, xy, self.drives, winch_m)
         self._kept: OrderedDict[bytes, Searched] = OrderedDict()
@@ -98,23 +100,23 @@ class Hauls:
         return logs, self.direct_work(self.xy[logs], np.tile(site, (len(logs), 1)))
 
     def to(self, site: Floats) -> Haul:
-        field = self.network.towards(*self.landing_links(site[None]).row(0))
-        work, winched, direct = self._work(field, site)
-        entry, first_m = self.drives.taken(field.work_j_kg)
-        entry[self.cabled[winched]], first_m[self.cabled[winched]] = self.cables[winched].taken(field.work_j_kg)
-        distance_m = np.where(np.isfinite(work), first_m + field.distance_m[entry], np.inf)
+        tree = self.network.towards(*self.landing_links(site[None]).row(0))
+        work, winched, direct = self._work(tree, site)
+        entry, first_m = self.drives.taken(tree.work_j_kg)
+        entry[self.cabled[winched]], first_m[self.cabled[winched]] = self.cables[winched].taken(tree.work_j_kg)
+        distance_m = np.where(np.isfinite(work), first_m + tree.distance_m[entry], np.inf)
         entry[direct], distance_m[direct] = DIRECT, np.hypot(*(self.xy[direct] - site).T)
-        self._keep(site, work, np.isfinite(work) & (distance_m > self.max_distance_m), field)
-        return Haul(work, distance_m, entry, field)
+        self._keep(site, work, np.isfinite(work) & (distance_m > self.max_distance_m), tree)
+        return Haul(work, distance_m, entry, tree)
 
-    def _work(self, field: Field, site: Floats) -> tuple[Floats, Ints, Ints]:
+    def _work(self, tree: Tree, site: Floats) -> tuple[Floats, Ints, Ints]:
         """With the rows of `cables` that are tried, and the logs that go straight to the landing."""
-        work = self.drives.least(field.work_j_kg)
+        work = self.drives.least(tree.work_j_kg)
         near, straight = self._direct(site)
         better = straight < work[near]
         work[near[better]] = straight[better]
         winched = np.flatnonzero(np.isinf(work[self.cabled]))
-        work[self.cabled[winched]] = self.cables[winched].least(field.work_j_kg)
+        work[self.cabled[winched]] = self.cables[winched].least(tree.work_j_kg)
         return work, winched, near[better]
 
     def searched(self, site: Floats) -> Searched:
@@ -124,12 +126,12 @@ class Hauls:
         elif self.max_distance_m < np.inf:
             self.to(site)
         else:
-            field = self.network.towards(*self.landing_links(site[None]).row(0))
-            self._keep(site, self._work(field, site)[0], np.zeros(len(self.xy), bool), field)
+            tree = self.network.towards(*self.landing_links(site[None]).row(0))
+            self._keep(site, self._work(tree, site)[0], np.zeros(len(self.xy), bool), tree)
         return self._kept[key]
 
-    def _keep(self, site: Floats, work: Floats, too_far: Bools, field: Field) -> None:
-        self._kept[site.tobytes()] = Searched(work.copy(), too_far, field.work_j_kg.astype(np.float32))
+    def _keep(self, site: Floats, work: Floats, too_far: Bools, tree: Tree) -> None:
+        self._kept[site.tobytes()] = Searched(work.copy(), too_far, tree.work_j_kg.astype(np.float32))
         if len(self._kept) > self._room:
             self._kept.popitem(last=False)
 
@@ -149,14 +151,16 @@ class Hauls:
             if (np.isfinite(cables[1]) & np.isinf(work[cables[0]])).any():
                 stuck = np.isinf(work)
                 work[stuck], distance_m[stuck] = (values[stuck] for values in self._spread(cables, links))
-        too_far = np.isfinite(work) & (distance_m > self.max_distance_m)
-        return Outlook(work.astype(np.float32), too_far)
+        if self.max_distance_m == np.inf:
+            return Outlook(work.astype(np.float32), np.broadcast_to(0.0, len(work)), np.broadcast_to(False, len(work)))
+        distance_m[np.isinf(work)] = 0
+        return Outlook(work.astype(np.float32), distance_m.astype(np.float32), distance_m > self.max_distance_m)
 
     def _spread(self, sources: tuple[Ints, Floats, Floats], links: Links) -> tuple[Floats, Floats]:
         """Distances are worked out only where they have a limit."""
-        field = self.network.away_from(*sources)
-        work = np.concatenate([field.work_j_kg, links.least(field.work_j_kg)])
+        tree = self.network.away_from(*sources)
+        work = np.concatenate([tree.work_j_kg, links.least(tree.work_j_kg)])
         if self.max_distance_m == np.inf:
             return work, np.zeros(len(work))
-        last, last_m = links.taken(field.work_j_kg)
-        return work, np.concatenate([field.distance_m, field.distance_m[last] + last_m])
+        last, last_m = links.taken(tree.work_j_kg)
+        return work, np.concatenate([tree.distance_m, tree.distance_m[last] + last_m])

@@ -62,7 +62,7 @@ def _small_holes(missing: Bools, small_cells: float) -> tuple[Bools, int]:
 def _bridged(values: Floats, holes: Bools) -> Floats:
     """Each hole's cell becomes the mean of its four neighbours, which carries a plane straight across."""
     z, cells = values.astype(float).ravel(), np.flatnonzero(holes)
-    neighbours = cells[:, None] + [1, -1, values.shape[1], -values.shape[1]]
+    neighbours = cells[:, None] + np.array([1, -1, values.shape[1], -values.shape[1]], np.intp)
     unknown = holes.ravel()[neighbours]
     pairs = np.nonzero(unknown)[0], np.searchsorted(cells, neighbours[unknown])
     coupling = sparse.csc_matrix((np.ones(len(pairs[0])), pairs), (len(cells), len(cells)))

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from ..allowed import Allowed
 from ..arrays import Bools, Floats, Ints
-from ..grid import Grid
-from ..model import Candidates, Skids
+from ..model import Candidates, Field, Skids
 from ..options import Options
 from ..prices import Prices, opening_j
 from ..progress import Progress
@@ -26,8 +25,8 @@ from .hauls import Hauls
 from .heights import heights_on
 from .network import Network, directions_for
 from .notices import notices_of_ground, notices_of_plan
-from .sites import sites_of
-from .surface import surface_j
+from .sites import grid_bounds, sites_of
+from .surface import field_of
 from .trails import routes_of
 
 
@@ -58,6 +57,8 @@ class TerrainModel:
     @cached_property
     def finder(self) -> Finder:
         sites = sites_of(self.hauls, self._allowed, self.mass_kg)
+        if not len(sites.xy) and self._options.landings:
+            raise self._allowed.nothing_left()
         return Finder(self.hauls, sites, self._allowed, self.mass_kg, self._prices)
 
     def skids(self, site: Floats) -> Skids:
@@ -86,10 +87,11 @@ class TerrainModel:
     def covering_sites(self, members: Ints) -> tuple[Floats, Bools]:
         return covering_sites(self.finder, members)
 
-    def surface(self, otherwise_j_kg: Floats, near: Floats) -> Grid:
-        ground = self.hauls.ground
-        work_j = surface_j(self.finder, self.mass_kg, otherwise_j_kg, _point(near))
-        return replace(ground.z, values=work_j.reshape(ground.shape))
+    def field(self, otherwise_j_kg: Floats, near: Floats) -> Field:
+        return field_of(self.finder, self.mass_kg, otherwise_j_kg, _point(near))
+
+    def allowed_ground(self) -> shapely.Geometry:
+        return self._allowed.within(grid_bounds(self.hauls))
 
     def routes(self, sites: Floats, landing: Ints) -> Routes:
         sites = np.asarray(sites, float)

@@ -38,7 +38,7 @@ def directions_for(ground: Ground, logs_xy: Floats, cells: int) -> int:
 
 
 @dataclass(frozen=True)
-class Field:
+class Tree:
     """One search. `parent` is each node's neighbour on the side of the source; at a source, the node itself."""
 
     work_j_kg: Floats
@@ -98,29 +98,29 @@ class Network:
             table[first : first + 4096] = np.array([slot[first : first + 4096] for slot in slots]).T
         return sparse.csr_matrix((data, self._ends, self._starts), (self.size + 1, self.size + 1), copy=False)
 
-    def towards(self, nodes: Ints, work_j_kg: Floats, length_m: Floats) -> Field:
+    def towards(self, nodes: Ints, work_j_kg: Floats, length_m: Floats) -> Tree:
         """From every node to a point that these nodes are linked to."""
         return self._search(self._backward, nodes, work_j_kg, length_m)
 
-    def away_from(self, nodes: Ints, work_j_kg: Floats, length_m: Floats) -> Field:
+    def away_from(self, nodes: Ints, work_j_kg: Floats, length_m: Floats) -> Tree:
         """To every node from a point that is linked to these nodes."""
         return self._search(self._forward, nodes, work_j_kg, length_m)
 
-    def _search(self, graph: sparse.csr_matrix, nodes: Ints, work_j_kg: Floats, length_m: Floats) -> Field:
+    def _search(self, graph: sparse.csr_matrix, nodes: Ints, work_j_kg: Floats, length_m: Floats) -> Tree:
         self.progress.check()
         usable = np.isfinite(work_j_kg)
         nodes, own = nodes[usable], np.arange(self.size, dtype=np.int32)
         source_m = np.zeros(self.size)
         source_m[nodes] = length_m[usable]
         if not len(nodes):
-            return Field(np.full(self.size, np.inf), own, source_m, self.ground)
+            return Tree(np.full(self.size, np.inf), own, source_m, self.ground)
         self.searches += 1
         wires, weights = graph.indices[-MAX_SOURCES:], graph.data[-MAX_SOURCES:]
         wires[:], weights[:] = self.size, np.inf
         wires[: len(nodes)], weights[: len(nodes)] = nodes, work_j_kg[usable]
         work, parent = csgraph.dijkstra(graph, indices=self.size, return_predecessors=True, limit=_FINITE)
         parent = np.where((parent[:-1] < 0) | (parent[:-1] == self.size), own, parent[:-1])
-        return Field(work[:-1], parent, source_m, self.ground)
+        return Tree(work[:-1], parent, source_m, self.ground)
 
     def shortest_m(self, nodes: Ints) -> Floats:
         """From every node to the nearest of these, by length rather than by work."""

@@ -78,7 +78,7 @@ class Reach:
         return total
 
     def logs_in(self, one_set: Ints) -> Ints:
-        return np.flatnonzero(np.unpackbits(one_set, bitorder="little")[self.kind])
+        return np.flatnonzero(np.unpackbits(one_set.astype(np.uint8), bitorder="little")[self.kind])
 
 
 def _scrambled(values: Ints) -> Ints:

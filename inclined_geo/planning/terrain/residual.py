@@ -10,7 +10,6 @@ from ..arrays import Floats, Ints
 from .groups import Grouping
 from .hauls import Hauls
 
-_POWER = 1.5  # of the variogram: between rough (1) and smooth (2)
 _PRIOR_SHARE = 0.15  # of a group's spread, the error that it is taken to cause over that same distance
 _PRIOR_SEARCHES = 2
 _TRAIT_GROUPS = 6
@@ -27,30 +26,38 @@ class Residual:
         self._traits = np.hstack([xy - xy[0], level_m / 2])
         moment = np.bincount(grouping.group, mass_kg * grouping.off_m)
         spread_m = max(moment.sum() / mass_kg.sum(), hauls.ground.cell_m)
-        self._prior = float((_PRIOR_SHARE * level_j_kg_m * np.linalg.norm(moment)) ** 2 / spread_m**_POWER)
+        self._prior = float((_PRIOR_SHARE * level_j_kg_m * np.linalg.norm(moment)) ** 2 / spread_m**1.5)
         self._known: list[int] = []
         self._missed_j: list[float] = []
 
     def learn(self, index: int, missed_j: float) -> None:
         self._known.append(index)
         self._missed_j.append(missed_j)
-
-    def at(self, indices: Ints) -> tuple[Floats, Floats]:
-        """The residual in joules, and its standard error."""
         known, count = self._traits[self._known], len(self._known)
         system = np.ones((count + 1, count + 1))
         system[:-1, :-1] = _variogram(known, known) - 1e-6 * np.eye(count)
         system[-1, -1] = 0
-        inverse = np.linalg.inv(system)
-        missed_j = np.append(self._missed_j, 0)
-        dual = inverse @ missed_j
-        scale = (_PRIOR_SEARCHES * self._prior + max(-missed_j @ dual, 0)) / (_PRIOR_SEARCHES + count - 1)
-        between = np.ones((len(indices), count + 1))
-        between[:, :-1] = _variogram(self._traits[indices], known)
-        variance = np.einsum("ij,ij->i", between @ inverse, between)
-        return between @ dual, np.sqrt(scale * np.maximum(variance, 0))
+        self._inverse = np.linalg.inv(system)
+        self._dual = self._inverse[:, :-1] @ self._missed_j
+        seen = max(-self._dual[:-1] @ self._missed_j, 0)
+        self._scale = (_PRIOR_SEARCHES * self._prior + seen) / (_PRIOR_SEARCHES + count - 1)
+
+    def mean_at(self, indices: Ints) -> Floats:
+        return np.asarray(self._to_known(indices) @ self._dual)
+
+    def at(self, indices: Ints) -> tuple[Floats, Floats]:
+        """The residual in joules, and its standard error."""
+        to_known = self._to_known(indices)
+        variance = np.einsum("ij,ij->i", to_known @ self._inverse, to_known)
+        return to_known @ self._dual, np.sqrt(self._scale * np.maximum(variance, 0))
+
+    def _to_known(self, indices: Ints) -> Floats:
+        terms = np.ones((len(indices), len(self._known) + 1))
+        terms[:, :-1] = _variogram(self._traits[indices], self._traits[self._known])
+        return terms
 
 
 def _variogram(a: Floats, b: Floats) -> Floats:
+    """Distance to the power of 1.5: between a rough field (1) and a smooth one (2)."""
     away = cdist(a, b)
     return np.asarray(away * np.sqrt(away))

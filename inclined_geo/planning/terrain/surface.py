@@ -1,121 +1,164 @@
-"""The stand's work with one landing moved to each node: the groups' estimate, put right by exact searches."""
+"""The stand's work with one landing moved elsewhere: the groups' estimate, put right by exact searches."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints
+from ..model import Field
 from ..result import ZONE_PERCENTS
-from .best import Finder
+from .best import FEW_SITES, Finder
+from .ground import Ground
 from .groups import Grouping, furthest_first
 from .residual import Residual
 
-AIM = 3e-4  # the standard error to reach at the zones' edges, as a share of the work
+AIM = 4e-4  # the standard error to reach at the zones' edges, as a share of the work
 NODES_TO_SEARCH = 5_000_000
 FEWEST_SEARCHES, MOST_SEARCHES = 40, 120
 _WATCHED_NODES = 1500
 _CHUNK_NODES = 50_000
+_RIM_SEARCHES = 16
 
 
-def surface_j(finder: Finder, mass_kg: Floats, otherwise_j_kg: Floats, near: Floats) -> Floats:
+@dataclass(frozen=True)
+class Move:
+    """What is at stake when one landing moves. Timber that is not brought in now has no mass here."""
+
+    finder: Finder
+    mass_kg: Floats
+    otherwise_j_kg: Floats
+    needy: Bools  # the logs that no other landing serves
+
+    def exact_j(self, site: Floats) -> tuple[float, Ints]:
+        """The work, with needy logs counted however far they go, and those of them that the site would lose."""
+        found = self.finder.hauls.searched(site)
+        least = np.minimum(np.where(found.too_far & ~self.needy, np.inf, found.work_j_kg), self.otherwise_j_kg)
+        lost = self.needy & (found.too_far | np.isinf(least))
+        return float(self.mass_kg @ np.where(np.isfinite(least), least, 0)), np.flatnonzero(lost)
+
+
+def field_of(finder: Finder, mass_kg: Floats, otherwise_j_kg: Floats, near: Floats) -> Field:
+    now, sites = finder.hauls.searched(near), finder.sites
+    here = np.isfinite(now.work_j_kg) & ~now.too_far
+    move = Move(finder, mass_kg * (here | np.isfinite(otherwise_j_kg)), otherwise_j_kg, here & np.isinf(otherwise_j_kg))
+    if sites.only_points and 0 < len(sites.xy) <= FEW_SITES:
+        # No other point is allowed, so each may as well have the exact value of the nearest that is.
+        points = np.vstack([sites.xy, near])
+        exact_j = np.array([np.inf if len(lost) else work_j for work_j, lost in map(move.exact_j, points)])
+        tree = cKDTree(points)
+        return lambda xy: exact_j[tree.query(xy)[1]]
+
     hauls, size = finder.hauls, finder.hauls.network.size
-    now = hauls.searched(near)
-    now_j_kg = np.where(now.too_far, np.inf, now.work_j_kg)
-    needy = np.isfinite(now_j_kg) & np.isinf(otherwise_j_kg)
-    total_j = _total_j(mass_kg, now_j_kg, otherwise_j_kg)
+    grouping = finder.groups.of(np.flatnonzero(here | np.isfinite(otherwise_j_kg)))
+    sets, which = finder.reach.at(np.arange(size), sites.links[:0])
+    work_j = _estimate_j(move, grouping, size)
+    work_j[finder.reach.total(sets, move.needy.astype(float))[which] < move.needy.sum()] = np.inf
+    work_j[(hauls.ground.closed | hauls.ground.barred[0]).ravel()] = np.inf
+    longest_m = np.zeros(size)
+    for leader, outlook in zip(grouping.leaders, grouping.outlooks, strict=True):
+        if move.needy[leader]:
+            np.maximum(longest_m, outlook.distance_m[:size], out=longest_m)
 
-    grouping = finder.groups.of(np.arange(len(mass_kg)))
-    work_j = _estimate_j(grouping, mass_kg, otherwise_j_kg, size)
-    work_j[_loses(finder, grouping, needy)] = np.inf
-    nodes = np.flatnonzero(np.isfinite(work_j))
-    if not grouping.off_m.any() or not len(nodes):
-        return work_j
-
-    xy = hauls.ground.xy_of(nodes)
-    residual = Residual(hauls, grouping, finder.mass_kg, xy, nodes)
-    levels_j = total_j * (1 + np.array(ZONE_PERCENTS) / 100)
-    # Spurs can shift the zones' edges to any level of work, so then all that is near enough is watched.
-    band_j = (0.1 if finder.prices is not None and finder.prices.per_spur_m else 0.004) * total_j
-    missed_j, exact = np.zeros(len(nodes)), {}
-    index = int(np.hypot(*(xy - near).T).argmin())
-    searches = int(np.clip(NODES_TO_SEARCH // size, FEWEST_SEARCHES, MOST_SEARCHES))
-    for done in range(searches):
-        found = hauls.searched(xy[index])
-        there_j_kg = np.where(found.too_far & ~needy, np.inf, found.work_j_kg)
-        exact[index] = _total_j(mass_kg, there_j_kg, otherwise_j_kg)
-        residual.learn(index, exact[index] - work_j[nodes[index]])
-        if done & (done - 1) == 0:  # the edges move less and less
-            missed_j = _everywhere(residual, len(nodes))
-            off_j = np.abs((work_j[nodes] + missed_j)[:, None] - levels_j).min(axis=1)
-            watched = np.flatnonzero(off_j <= max(band_j, np.sort(off_j)[:20].max()))
-            watched = watched[:: 1 + len(watched) // _WATCHED_NODES]
-        error_j = residual.at(watched)[1]
-        index = int(watched[error_j.argmax()])
-        if index in exact or (done >= 8 and error_j.max() < AIM * total_j):
-            break
-    work_j[nodes] += _everywhere(residual, len(nodes))
-    if hauls.max_distance_m < np.inf:
-        _keep_within_reach(finder, needy, work_j, levels_j[-1] + band_j)
-    return work_j
+    if grouping.off_m.any():
+        allowed = np.zeros(size, bool)
+        allowed[sites.nodes] = allowed[hauls.ground.nearest_node(np.vstack([sites.between, near]))] = True
+        _put_right(move, grouping, work_j, allowed & (longest_m <= hauls.max_distance_m + hauls.ground.cell_m), near)
+        if hauls.max_distance_m < np.inf and move.needy.any():
+            in_zones = work_j <= (1.02 + max(ZONE_PERCENTS) / 100) * move.exact_j(near)[0]
+            _find_furthest(move, longest_m, allowed & in_zones)
+    too_far_m = longest_m - hauls.max_distance_m if hauls.max_distance_m < np.inf else longest_m
+    return lambda xy: _between(hauls.ground, work_j, too_far_m, xy)
 
 
-def _total_j(mass_kg: Floats, work_j_kg: Floats, otherwise_j_kg: Floats) -> float:
-    least = np.minimum(work_j_kg, otherwise_j_kg)
-    return float(mass_kg @ np.where(np.isfinite(least), least, 0))
-
-
-def _everywhere(residual: Residual, count: int) -> Floats:
-    firsts = range(0, count, _CHUNK_NODES)
-    return np.concatenate([residual.at(np.arange(first, min(first + _CHUNK_NODES, count)))[0] for first in firsts])
-
-
-def _estimate_j(grouping: Grouping, mass_kg: Floats, otherwise_j_kg: Floats, size: int) -> Floats:
-    """Each log's work is taken to be its leader's, and it goes elsewhere when that passes its own threshold."""
+def _estimate_j(move: Move, grouping: Grouping, size: int) -> Floats:
+    """Each log's work is taken to be its leader's, and it goes elsewhere once that passes its own alternative."""
     total_j = np.zeros(size)
-    order = np.argsort(grouping.group, kind="stable")
-    members = np.split(order, np.flatnonzero(np.diff(grouping.group[order])) + 1)
-    for logs, leader, outlook in zip(members, grouping.leaders, grouping.outlooks, strict=True):
-        work = np.where(outlook.too_far[:size], np.inf, outlook.work_j_kg[:size])
-        logs = logs[np.argsort(otherwise_j_kg[logs], kind="stable")]
-        kg, elsewhere = mass_kg[logs], otherwise_j_kg[logs]
-        gone = np.searchsorted(elsewhere, work) if np.isfinite(elsewhere[0]) else np.zeros(1, np.intp)
-        gone_j = np.append(0, np.cumsum(kg * np.where(np.isfinite(elsewhere), elsewhere, 0)))
-        staying_kg = kg.sum() - np.append(0, np.cumsum(kg))
+    order = np.lexsort((move.otherwise_j_kg[grouping.logs], grouping.group))
+    members = np.split(grouping.logs[order], np.flatnonzero(np.diff(grouping.group[order])) + 1)
+    for logs, outlook in zip(members, grouping.outlooks, strict=True):
+        work, mass_kg, elsewhere = outlook.work_j_kg[:size], move.mass_kg[logs], move.otherwise_j_kg[logs]
+        gone = np.zeros(1, np.intp)
+        if np.isfinite(elsewhere[0]):
+            gone = np.searchsorted(elsewhere, np.where(outlook.too_far[:size], np.inf, work))
+        gone_j = np.append(0, np.cumsum(mass_kg * np.where(np.isfinite(elsewhere), elsewhere, 0)))
+        staying_kg = np.append(np.cumsum(mass_kg[::-1])[::-1], 0)
         total_j += gone_j[gone] + staying_kg[gone] * np.where(np.isfinite(work), work, 0)
     return total_j
 
 
-def _loses(finder: Finder, grouping: Grouping, needy: Bools) -> Bools:
-    """The nodes that some needy log cannot get to, or that a needy leader is too far from."""
-    hauls, size = finder.hauls, finder.hauls.network.size
-    sets, which = finder.reach.at(np.arange(size), finder.sites.links[:0])
-    loses = finder.reach.total(sets, needy.astype(float))[which] < needy.sum()
-    loses |= (hauls.ground.closed | hauls.ground.barred[0]).ravel()
-    for leader, outlook in zip(grouping.leaders, grouping.outlooks, strict=True):
-        if needy[leader]:
-            loses |= outlook.too_far[:size]
-    return np.asarray(loses)
+def _put_right(move: Move, grouping: Grouping, work_j: Floats, matters: Bools, near: Floats) -> None:
+    """Search from wherever on the zones' edges the residual is least known, and add it to `work_j`."""
+    finder, hauls = move.finder, move.finder.hauls
+    nodes = np.flatnonzero(np.isfinite(work_j))
+    choices = np.flatnonzero(matters[nodes])
+    if not len(choices):
+        return
+    xy, total_j = hauls.ground.xy_of(nodes), move.exact_j(near)[0]
+    residual = Residual(hauls, grouping, finder.mass_kg[grouping.logs], xy, nodes)
+    # With prices the zones are of cost, so a dearer spur leaves less for skidding.
+    opening_j = finder.opening_at(np.vstack([near, xy[choices]]))
+    cost_j, whole_j = work_j[nodes[choices]] + opening_j[1:], total_j + opening_j[0]
+    levels_j = whole_j * (1 + np.array(ZONE_PERCENTS) / 100)
+    index = int(choices[np.hypot(*(xy[choices] - near).T).argmin()])
+    for done in range(int(np.clip(NODES_TO_SEARCH // len(work_j), FEWEST_SEARCHES, MOST_SEARCHES))):
+        residual.learn(index, move.exact_j(xy[index])[0] - work_j[nodes[index]])
+        if done & (done - 1) == 0:  # the edges move less and less
+            off_j = np.abs((cost_j + _residual_j(residual, choices))[:, None] - levels_j).min(axis=1)
+            watched = choices[off_j <= max(0.005 * whole_j, np.sort(off_j)[:20].max())]
+            watched = watched[:: 1 + len(watched) // _WATCHED_NODES]
+        error_j = residual.at(watched)[1]
+        index = int(watched[error_j.argmax()])
+        if error_j.max() <= AIM * whole_j * min(done / 8, 1):
+            break
+    work_j[nodes] += _residual_j(residual, np.arange(len(nodes)))
 
 
-def _keep_within_reach(finder: Finder, needy: Bools, work_j: Floats, top_j: float) -> None:
-    """Search from the rim of what is left, and cut away all that is too far from any log found to be too far."""
-    hauls, size = finder.hauls, finder.hauls.network.size
-    passed: Ints = np.empty(0, np.intp)
+def _residual_j(residual: Residual, indices: Ints) -> Floats:
+    return np.concatenate(
+        [residual.mean_at(part) for part in np.array_split(indices, 1 + len(indices) // _CHUNK_NODES)]
+    )
+
+
+def _find_furthest(move: Move, longest_m: Floats, matters: Bools) -> None:
+    """Search from the rim of what seems near enough. Any log found too far from it then raises `longest_m`."""
+    hauls, ground = move.finder.hauls, move.finder.hauls.ground
+    passed: list[int] = []
     in_a_row = 0
     for _ in range(MOST_SEARCHES):
-        left = np.isfinite(work_j) if in_a_row >= 16 else work_j <= top_j
-        inner = left.reshape(hauls.ground.shape)
-        inner = np.roll(inner, 1, 0) & np.roll(inner, -1, 0) & np.roll(inner, 1, 1) & np.roll(inner, -1, 1)
-        rim = np.flatnonzero(left & ~inner.ravel())
-        chosen = furthest_first(hauls.ground.xy_of(rim), 1, hauls.ground.xy_of(passed)) if len(rim) else rim
-        if in_a_row >= 24 or not len(chosen):
+        # The outermost nodes of all, and among them first those that are nearly too far.
+        left = np.flatnonzero(matters & (longest_m <= hauls.max_distance_m))
+        if len(left) and in_a_row % 2 == 0:
+            left = left[longest_m[left] >= longest_m[left].max() - 2 * ground.cell_m]
+        if in_a_row == _RIM_SEARCHES or not len(left):
             return
-        node = rim[chosen[0]]
-        site = hauls.ground.xy_of(node)
-        far = np.flatnonzero(hauls.searched(site).too_far & needy)
-        if len(far):
-            log = int(far[np.hypot(*(hauls.xy[far] - site).T).argmax()])
-            work_j[finder.groups.outlook(log).too_far[:size]] = work_j[node] = np.inf
-        else:
-            passed = np.append(passed, node)
-        in_a_row = 0 if len(far) else in_a_row + 1
+        for node in left[furthest_first(ground.xy_of(left), 1, ground.xy_of(np.array(passed, np.intp)))]:
+            site = ground.xy_of(node)
+            lost = move.exact_j(site)[1]
+            if len(lost):
+                log = int(lost[np.hypot(*(hauls.xy[lost] - site).T).argmax()])
+                np.maximum(longest_m, move.finder.groups.outlook(log).distance_m[: len(longest_m)], out=longest_m)
+                matters[node], in_a_row = False, -1
+            else:
+                passed.append(node)
+        in_a_row += 1
+
+
+def _between(ground: Ground, work_j: Floats, too_far_m: Floats, xy: Floats) -> Floats:
+    """Bilinear values from those of the four nodes around each point that are on its side of any barrier."""
+    at = ground.in_cells(xy)
+    corner = np.clip(np.floor(at), 0, np.array(ground.shape[::-1]) - 2).astype(np.intp)
+    u, v = np.clip(at - corner, 0, 1).T
+    columns = ground.shape[1]
+    nodes = (corner[:, 1] * columns + corner[:, 0])[:, None] + np.array([0, 1, columns, columns + 1])
+    weights = np.column_stack([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v])
+    weights[(weights < 1e-6) | (ground.closed | ground.barred[0]).ravel()[nodes]] = 0
+    if ground.barriers is not None:
+        point, k = np.nonzero(ground.barred[1].ravel()[nodes].any(axis=1)[:, None] & (weights > 0))
+        weights[point, k] *= ~ground.barriers.stop(ground.xy_of(nodes[point, k]), xy[point])
+    total = weights.sum(axis=1)
+    work, over = (np.einsum("ij,ij->i", np.where(weights > 0, a[nodes], 0), weights) for a in (work_j, too_far_m))
+    usable = ground.holds(xy) & (total > 0) & (over <= 0)
+    return np.where(usable, work / np.maximum(total, 1e-9), np.inf)

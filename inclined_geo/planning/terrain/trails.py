@@ -11,6 +11,7 @@ from .links import ON_NODE_M
 
 
 def routes_of(hauls: Hauls, mass_kg: Floats, sites: Floats, landing: Ints) -> Routes:
+    parts: list[tuple[Floats, Ints, Floats, Ints]]
     parts = [(np.empty((0, 2)), np.empty(0, np.intp), np.empty(0), np.empty(0, np.intp))]
     for k in np.unique(landing[landing >= 0]):
         xy, counts, carried_kg = _trails(hauls, mass_kg, sites[k], np.flatnonzero(landing == k))
@@ -29,7 +30,7 @@ def _trails(hauls: Hauls, mass_kg: Floats, site: Floats, logs: Ints) -> tuple[Fl
     # One tree of the nodes, the piles of logs and the landing, in which each point has one that comes after it.
     end = size + len(logs)
     xy = np.concatenate([hauls.ground.xy_of(np.arange(size)), hauls.xy[logs], site[None]])
-    parent, entry, piles = haul.field.parent, haul.entry[logs], np.arange(size, end)
+    parent, entry, piles = haul.tree.parent, haul.entry[logs], np.arange(size, end)
     after = np.concatenate([np.where(parent == np.arange(size), end, parent), np.where(entry == DIRECT, end, entry)])
     after = np.append(after, end)
     # A node under the landing is the landing, and a pile on a node starts there.
