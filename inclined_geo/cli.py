@@ -125,7 +125,8 @@ def _plan(arguments: argparse.Namespace) -> None:
 
     import json
 
-    from .io import run, write
+    from . import saving
+    from .io import run
     from .output import summary
 
     with contextlib.closing(_Meter(sys.stderr)) as meter:
@@ -139,7 +140,7 @@ def _plan(arguments: argparse.Namespace) -> None:
         elif not arguments.quiet:
             print(as_flags(summary.text(plan.outcome)))
             names = [name for name in (arguments.output, arguments.report, arguments.map, arguments.surface) if name]
-            files = [str(file) for name in names for file in write.written(run.path_of(name))]
+            files = [str(file) for name in names for file in saving.written(run.path_of(name))]
             print(f"\nWrote {', '.join(files)}." if files else "\nNothing was written: give -o plan.gpkg to save it.")
         sys.stdout.flush()
     finally:

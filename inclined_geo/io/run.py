@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import job
+from .. import job, saving
 from ..core.errors import InputError
 from ..intake.sources import Inputs, Raster
 from ..output import columns
@@ -31,7 +31,7 @@ def run(
     client = _client(values.get("scheduler"))
     options = checked(**{**values, **_names(sources), **({} if client is None else {"scheduler": None})})
     paths = [path_of(name) for name in (output, *(getattr(options, name) for name in _FILES)) if name is not None]
-    write.check(paths, overwrite=True)
+    saving.check(paths, overwrite=True)
 
     progress.step(0, "Reading the logs")
     tiles = open_dem(dem)
@@ -39,7 +39,7 @@ def run(
     timber = read_logs(logs, options, progress.part(0, 0.1))
     read = [timber, *(layer for found in layers.values() for layer in found)]
     inputs = (*((layer.path.resolve(), layer.layer) for layer in read if layer.path), *_dem_files(tiles))
-    write.check(paths, overwrite, inputs)
+    saving.check(paths, overwrite, inputs)
 
     planned = 0.8 if paths else 1.0
     outcome = job.run(
@@ -48,7 +48,7 @@ def run(
         PyprojProjections(),
         progress.part(0.1, planned),
         client,
-        check=lambda prepared: write.check_crs(paths, prepared),
+        check=lambda prepared: saving.check_crs(paths, prepared),
     )
     names, outcome = columns.beside_ours(outcome, [str(name) for name in timber.table.columns])
     plan = write.Finished(outcome, timber.table.set_axis(names, axis=1), inputs)

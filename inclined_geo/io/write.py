@@ -1,34 +1,28 @@
-"""Writing a plan to files, by the ending of each name. All are made in full before any is put in place."""
+"""Saving a plan whose input came through pandas."""
 
 from __future__ import annotations
 
-import os
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from ..core.errors import OutputError
-from ..intake.prepared import Prepared
-from ..output import files, geopackage
-from ..output.fields import FIELDS, FORMAT_VERSION, LAYER_FORMATS
+from .. import saving
+from ..output import gps
 from ..output.geopackage import Source
 from ..output.outcome import Outcome
-from ..output.surface import surface
-from ..planning.options import OPTIONS
 from ..planning.progress import SILENT, Progress
-from . import write_gdal, write_gps, write_text
-from .write_sheets import sheets_of
+from . import write_gdal, write_text
+from .projections import PyprojProjections
+from .write_sheets import plain, sheets_of, user_arrays
 
-_REPORT, _MAP, _SURFACE = (OPTIONS[name].choices for name in ("report", "map", "surface"))
-_ONE_LAYER_A_FILE = {
+_WRITERS = {
+    ".gpkg": write_gdal.add_layer,
+    ".shp": write_gdal.write_shapefile,
     ".csv": write_text.write_csv,
     ".geojson": write_text.write_geojson,
-    ".shp": write_gdal.write_shapefile,
 }
 
 
@@ -39,147 +33,22 @@ class Finished:
     inputs: tuple[Source, ...]
 
 
-def check(paths: Sequence[Path], overwrite: bool, inputs: Sequence[Source] = ()) -> None:
-    """Raises OutputError unless all of these could be written now."""
-    for path in paths:
-        known = (*LAYER_FORMATS, *_REPORT, *_MAP, *_SURFACE)
-        if _ending(path) not in known:
-            raise OutputError(f"Cannot tell what to write to '{path}'. End the name in one of: {', '.join(known)}.")
-        if sum(os.path.realpath(path) == os.path.realpath(other) for other in paths) > 1:
-            raise OutputError(f"'{path}' is named for two outputs. Give each a name of its own.")
-        if _ending(path) == ".gpkg":
-            geopackage.check_target(path, overwrite, inputs)
-            continue
-        sources = [source for source, _ in inputs]
-        for file in _files(path):
-            files.check_file(file, True, sources)
-        _check_companions(path)
-        for file in _files(path):
-            if files.holds_data(file):
-                files.check_file(file, overwrite)
-
-
-def check_crs(paths: Sequence[Path], prepared: Prepared) -> None:
-    for path in paths:
-        if _ending(path) in (".gpx", ".kml") and prepared.frame.output_crs is None:
-            raise OutputError(
-                f"'{path}' needs latitudes and longitudes, but the site is on a local grid. "
-                "Give `crs` and `dem_crs`, or write a GeoPackage."
-            )
-
-
 def write(plan: Finished, paths: Sequence[Path], overwrite: bool, progress: Progress = SILENT) -> list[str]:
-    """Returns warnings of what a format could not hold. At most one of the paths is a GeoPackage."""
-    check_crs(paths, plan.outcome.prepared)
-    check(paths, overwrite, plan.inputs)
-    told, staged = [], {}
-    with ExitStack() as stack:
-        for k, path in enumerate(paths):
-            part = progress.part(k / len(paths), (k + 1) / len(paths))
-            part.step(0, f"Writing {path.name}")
-            staged[path] = stack.enter_context(files.staging(path))
-            with files.explained(path):
-                told += _make(plan, staged[path], part)
-        progress.check()
-        plain = [path for path in paths if _ending(path) != ".gpkg"]
-        check(plain, overwrite, plan.inputs)  # a report can take minutes
-        pairs = [(staged[path].with_name(file.name), file) for path in plain for file in _files(path)]
-        # The GeoPackage goes last, as it alone cannot be taken back.
-        with _uninterrupted(), files.moved(pairs):
-            for path in staged.keys() - plain:
-                geopackage.commit(staged[path], path, overwrite, plan.inputs)
-    return list(dict.fromkeys(told))
+    """Returns warnings of what a format could not hold."""
+    writers = saving.Writers(partial(_layers, plan), write_gdal.write_surface)
+    return saving.save(plan.outcome, paths, overwrite, plan.inputs, writers, progress)
 
 
-def written(path: Path) -> list[Path]:
-    """The files that a user would open, for this name."""
-    return list(_by_layer(path).values()) if _ending(path) in _ONE_LAYER_A_FILE else [path]
-
-
-def _ending(path: Path) -> str:
-    return path.suffix.lower()
-
-
-def _by_layer(path: Path) -> dict[str, Path]:
-    found = {name: path.with_name(f"{path.stem}_{name}{path.suffix}") for name in FIELDS}
-    return found | {"landings": path, "run": found["run"].with_suffix(".csv")}
-
-
-def _files(path: Path) -> list[Path]:
-    """All that writing to this name makes, or must remove because it would describe the old file."""
-    found = written(path)
-    if _ending(path) == ".shp":
-        return found + [file.with_suffix(part) for file in found[:-1] for part in write_gdal.SHAPEFILE_PARTS[1:]]
-    if _ending(path) in _SURFACE and path.exists():
-        return found + [path.with_name(path.name + part) for part in (".aux.xml", ".ovr")]
-    return found
-
-
-def _check_companions(path: Path) -> None:
-    """The user named only one file, so `overwrite` covers those beside it only if they belong to a plan."""
-    companions = [file for file in written(path)[1:] if files.holds_data(file)]
-    if not companions:
-        return
-    run, version = written(path)[-1], ""
-    if run.is_file():
-        with files.explained(run), run.open(encoding="utf-8-sig", errors="replace") as file:
-            header, first = (file.readline(1000).split(",")[0].strip('"') for _ in range(2))
-        version = first if header == "format_version" else ""
-    if not version.isdecimal():
-        raise OutputError(
-            f"Writing '{path}' would replace '{companions[0]}', which is not part of a plan. Choose another name."
-        )
-    if int(version) > FORMAT_VERSION:
-        raise geopackage.newer_format(run, int(version))
-
-
-def _make(plan: Finished, path: Path, progress: Progress) -> list[str]:
-    outcome, ending = plan.outcome, _ending(path)
-    # matplotlib is slow to import, and most runs draw nothing.
-    if ending in _REPORT:
-        from ..report.page import render
-
-        path.write_text(render(outcome, progress), encoding="utf-8", errors="replace")
-    elif ending in _MAP:
-        from ..report.map import save_map
-
-        save_map(outcome, path)
-    elif ending in _SURFACE:
-        write_gdal.write_surface(surface(outcome, progress), path)
-    else:
-        return _make_layers(plan, path, progress)
-    return []
-
-
-def _make_layers(plan: Finished, path: Path, progress: Progress) -> list[str]:
-    sheets, told = sheets_of(plan.outcome, plan.columns)
-    ending = _ending(path)
+def _layers(plan: Finished, path: Path, progress: Progress) -> list[str]:
+    ending = path.suffix.lower()
     if ending == ".gpx":
-        return write_gps.write_gpx(sheets, path, trails=plan.outcome.options.model == "terrain")
+        return gps.write_gpx(plan.outcome, path, PyprojProjections())
     if ending == ".kml":
-        return told + write_gps.write_kml(sheets, path)
+        theirs = {name: plain(array).to_pylist() for name, array in user_arrays(plan.outcome, plan.columns)[0].items()}
+        return gps.write_kml(plan.outcome, path, PyprojProjections(), theirs)
+    sheets, told = sheets_of(plan.outcome, plan.columns)
     for k, sheet in enumerate(sheets):
         progress.step(k / len(sheets), f"Writing {sheet.table.name}")
-        if ending == ".gpkg":
-            told += write_gdal.add_layer(sheet, path)
-        else:
-            file = _by_layer(path)[sheet.table.name]
-            told += _ONE_LAYER_A_FILE[_ending(file)](sheet, file)
+        file = path if ending == ".gpkg" else saving.by_layer(path)[sheet.table.name]
+        told += _WRITERS[file.suffix.lower()](sheet, file)
     return told
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Ctrl-C comes too late once the files are going into place: stopping then would leave half of them."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    # The command line has SIGTERM act as Ctrl-C. A program's own handlers are not ours to silence.
-    stops = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) is signal.default_int_handler]
-    for number in stops:
-        signal.signal(number, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        for number in stops:
-            signal.signal(number, signal.default_int_handler)

@@ -24,7 +24,6 @@ from ..output.surface import Surface
 from .write_sheets import Sheet, plain
 from .write_wkb import wkb_of
 
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
 # A Shapefile's names have at most ten bytes.
 SHORT_NAMES = {
     "mean_distance_m": "mean_dst_m",
@@ -35,7 +34,7 @@ SHORT_NAMES = {
     "skid_mass_kg": "skid_kg",
     "skid_distance_m": "skid_m",
     "skid_work_kj": "skid_kj",
-    "skid_status": "status",
+    "skid_status": "skid_stat",
 }
 _NAME_BYTES, _TEXT_BYTES = 10, 254
 _CUT_SHORT = "the file was cut short, as happens on a full disk"

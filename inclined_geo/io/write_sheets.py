@@ -36,20 +36,17 @@ class Sheet:
 
 def sheets_of(outcome: Outcome, user: pd.DataFrame) -> tuple[list[Sheet], list[str]]:
     """With a warning of the columns that had to become text. `user` has the input's rows, under their written names."""
-    logs = tables.logs(outcome)
-    for name in reversed(user.index.names):
-        # As in geopandas, an index with a name is data.
-        if name is not None and name not in user.columns:
-            written = columns.unused(str(name), [*user.columns, *logs.columns, "geometry"])
-            user = user.copy(deep=False)
-            user.insert(0, written, user.index.get_level_values(name))
-    theirs, warnings = _user_arrays(user)
+    theirs, warnings = user_arrays(outcome, user)
     if tables.rows_were_split(outcome):
         theirs = {name: array.take(outcome.prepared.source_rows) for name, array in theirs.items()}
-    outcome = columns.warned(outcome, warnings)
-    every = [tables.landings(outcome), logs, tables.routes(outcome), tables.zones(outcome), tables.run(outcome)]
-    crs = outcome.prepared.frame.output_crs
-    return [Sheet(t, pa.table((theirs if t is logs else {}) | _our_arrays(t)), crs) for t in every], warnings
+    return [
+        Sheet(
+            table,
+            pa.table((theirs if table.name == "logs" else {}) | _our_arrays(table)),
+            outcome.prepared.frame.output_crs,
+        )
+        for table in tables.every(columns.warned(outcome, warnings))
+    ], warnings
 
 
 def plain(array: Any) -> Any:
@@ -63,7 +60,13 @@ def _our_arrays(table: tables.Table) -> dict[str, Any]:
     return {name: pa.array(table.columns[name], _TYPES[kind], from_pandas=True) for name, kind in table.types.items()}
 
 
-def _user_arrays(user: pd.DataFrame) -> tuple[dict[str, Any], list[str]]:
+def user_arrays(outcome: Outcome, user: pd.DataFrame) -> tuple[dict[str, Any], list[str]]:
+    user = user.copy(deep=False)
+    for level, name in reversed(list(enumerate(user.index.names))):
+        # As in geopandas, an index with a name is data.
+        if name is not None and name not in user.columns:
+            written = columns.unused(str(name), [*user.columns, *columns.reserved(outcome)])
+            user.insert(0, written, user.index.get_level_values(level))
     arrays, as_text = {}, []
     for name, column in user.items():
         array = _native(column)

@@ -12,31 +12,15 @@ import numpy as np
 import shapely
 
 from ..output import columns
+from ..output.degrees import in_degrees, without_empties
 from ..planning.arrays import Objects
 from .projections import PyprojProjections
 from .write_sheets import Sheet
-
-DEGREE_DECIMALS = 9  # a tenth of a millimetre
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 # A spreadsheet that expects semicolons starts a new cell at each, whatever the quotes.
 _LATER_FORMULA = re.compile(r'(?<=[;\t\r\n])(?=["\s]*(?:=|[+\-@].*\(|[+\-@].*\|))')
-
-
-def in_degrees(sheet: Sheet) -> tuple[Objects, list[str]]:
-    """The flat geometry in WGS 84, with None for what is empty or has no place there."""
-    geometry, crs = np.asarray(sheet.table.geometry), str(sheet.crs)
-    geometry = np.where(shapely.is_empty(geometry), np.array(None), geometry)
-    xy, owner = shapely.get_coordinates(geometry, return_index=True)
-    if not len(xy):
-        return geometry, []
-    lonlat = PyprojProjections().transform(xy, crs, "EPSG:4326").round(DEGREE_DECIMALS)
-    lost = np.unique(owner[~np.isfinite(lonlat).all(axis=1)])
-    geometry = shapely.set_coordinates(shapely.force_2d(geometry), np.nan_to_num(lonlat))
-    geometry[lost] = None
-    told = f"{len(lost):,} of the {sheet.table.name} lie where there is no latitude and longitude, and get none."
-    return geometry, [told] if len(lost) else []
 
 
 def write_csv(sheet: Sheet, path: Path) -> list[str]:
@@ -64,11 +48,10 @@ def write_csv(sheet: Sheet, path: Path) -> list[str]:
 
 def write_geojson(sheet: Sheet, path: Path) -> list[str]:
     if sheet.crs is None:
-        geometry = np.asarray(sheet.table.geometry)
-        geometry = np.where(shapely.is_empty(geometry), np.array(None), geometry)
+        geometry = without_empties(sheet.table)
         told = ["GeoJSON cannot say that coordinates are a local grid, so other programs will take them for degrees."]
     else:
-        geometry, told = in_degrees(sheet)
+        geometry, told = in_degrees(sheet.table, sheet.crs, PyprojProjections())
         geometry = _with_heights(geometry, np.asarray(sheet.table.geometry))
     if sheet.table.name == "zones":
         # Outer rings run anticlockwise in GeoJSON, and clockwise once normalized.
@@ -109,11 +92,11 @@ def _places(sheet: Sheet) -> tuple[dict[str, list[Any]], list[str]]:
         return {}, []
     if sheet.table.name in ("routes", "zones") or (shapely.get_type_id(geometry) > shapely.GeometryType.POINT).any():
         return {"wkt": shapely.to_wkt(geometry, rounding_precision=-1).tolist()}, []
-    geometry = np.where(shapely.is_empty(geometry), np.array(None), geometry)
+    geometry = without_empties(sheet.table)
     places, told = {"x": shapely.get_x(geometry), "y": shapely.get_y(geometry)}, list[str]()
     if shapely.has_z(geometry).any():
         places["z"] = shapely.get_z(geometry)
     if sheet.table.name == "landings" and sheet.crs is not None:
-        degrees, told = in_degrees(sheet)
+        degrees, told = in_degrees(sheet.table, sheet.crs, PyprojProjections())
         places |= {"longitude": shapely.get_x(degrees), "latitude": shapely.get_y(degrees)}
     return {name: np.ma.masked_invalid(values).tolist() for name, values in places.items()}, told

@@ -17,14 +17,17 @@ from .tables import rows_were_split
 
 def beside_ours(outcome: Outcome, names: Sequence[str]) -> tuple[list[str], Outcome]:
     """The written name of each of the input's columns, and the outcome with a warning of any that changed."""
-    # geopandas reads any layer's geometry into a column of that name.
-    ours = [*FIELDS["logs"], "geometry", *([SOURCE_ROW] if rows_were_split(outcome) else [])]
-    written = renamed(names, ours)
+    written = renamed(names, reserved(outcome))
     changes = [f"'{old}' is now '{new}'" for old, new in zip(names, written, strict=True) if old != new]
     if not changes:
         return written, outcome
     warning = f"Some columns of the logs were renamed, as their names are taken: {', '.join(changes)}."
     return written, warned(outcome, [warning])
+
+
+def reserved(outcome: Outcome) -> list[str]:
+    # geopandas reads any layer's geometry into a column named 'geometry'.
+    return [*FIELDS["logs"], "geometry", *([SOURCE_ROW] if rows_were_split(outcome) else [])]
 
 
 def warned(outcome: Outcome, warnings: Sequence[str]) -> Outcome:
@@ -33,10 +36,10 @@ def warned(outcome: Outcome, warnings: Sequence[str]) -> Outcome:
 
 def renamed(names: Sequence[str], ours: Iterable[str]) -> list[str]:
     """One of our names gets `input_` before it, and a repeated name a number after it. No other name changes."""
-    reserved = {name.lower() for name in ours}
-    taken, seen, written = [*reserved, *names], set(), []
+    ours = {name.lower() for name in ours}
+    taken, seen, written = [*ours, *names], set(), []
     for name in names:
-        if name.lower() in reserved:
+        if name.lower() in ours:
             name = unused(f"input_{name}", taken)
         elif name.lower() in seen or not name.strip():
             name = unused(name.strip() or "column", taken)

@@ -23,19 +23,25 @@ def summary(outcome: Outcome) -> dict[str, Any]:
     """The keys are public and documented in docs/outputs.md: add to them, but never change one."""
     result = outcome.result
     totals = _totals(result.stands)
+    searched = outcome.options.landings != 0  # landings that are only evaluated prove nothing
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "model": outcome.options.model,
         "crs": tables.crs_of(outcome),
         **totals,
-        "proven_optimal": all(stand.proven for stand in result.stands),
+        "proven_optimal": searched and all(stand.proven for stand in result.stands),
         "saving_over_centre_of_gravity": _saving(result, lambda stand: stand.gravity_work_j),
         "saving_over_plane": _saving(result, lambda stand: stand.plane_work_j),
         "cost": _cost(result, totals["mass_t"]),
         "landings": _landings(outcome),
         "stands": [
-            {"stand": stand.name, **_totals([stand]), "proven_optimal": bool(stand.proven), "cell_m": stand.cell_m}
+            {
+                "stand": stand.name,
+                **_totals([stand]),
+                "proven_optimal": searched and bool(stand.proven),
+                "cell_m": stand.cell_m,
+            }
             for stand in result.stands
         ],
         "failed_stands": [{"stand": name, "reason": reason} for name, reason in result.failed],

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import shapely
 
 from .. import __version__
-from ..output.wording import counted
-from .write_sheets import Sheet
-from .write_text import DEGREE_DECIMALS, in_degrees
+from ..intake.sources import Projections
+from . import tables
+from .degrees import DECIMALS, in_degrees
+from .outcome import Outcome
+from .wording import counted
 
 Row = dict[str, Any]
 
@@ -28,15 +31,16 @@ _STYLES = {
 }
 
 
-def write_gpx(sheets: list[Sheet], path: Path, trails: bool) -> list[str]:
+def write_gpx(outcome: Outcome, path: Path, projections: Projections) -> list[str]:
     """Landings are waypoints. The zones' outlines and any trails are tracks; a receiver has no room for the rest."""
-    named, told = {sheet.table.name: sheet for sheet in sheets}, list[str]()
+    told: list[str] = []
+    features = partial(_features, outcome, projections, told)
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f'{_DECLARATION}<gpx version="1.1" creator="inclined-geo {__version__}" ')
         file.write('xmlns="http://www.topografix.com/GPX/1/1">\n')
-        warnings = _escaped(" ".join(_warnings(named["run"])))
+        warnings = _escaped(" ".join(outcome.warnings))
         file.write(f"<metadata><name>Landing plan</name><desc>{warnings}</desc></metadata>\n")
-        for row, point in _features(named["landings"], told):
+        for row, point in features(tables.landings(outcome)):
             height = "" if row["elevation_m"] is None else f"<ele>{row['elevation_m']:.2f}</ele>"
             stand = "" if row["stand"] is None else f"Stand {row['stand']}: "
             about = f"{stand}{counted(row['n_logs'], 'log')}, {row['mass_t']:,.1f} t"
@@ -45,9 +49,9 @@ def write_gpx(sheets: list[Sheet], path: Path, trails: bool) -> list[str]:
                 f"<desc>{_escaped(about)}</desc></wpt>\n"
             )
         tracks: dict[str, list[Any]] = {}
-        for row, area in _features(named["zones"], told):
+        for row, area in features(tables.zones(outcome)):
             tracks[_title("zones", row)] = list(shapely.get_rings(shapely.get_parts(area)))
-        for row, line in _features(named["routes"], told) if trails else ():
+        for row, line in features(tables.routes(outcome)) if outcome.options.model == "terrain" else ():
             tracks.setdefault(f"Trails to landing {row['landing_id']}", []).append(line)
         for name, lines in tracks.items():
             file.write(f"<trk><name>{name}</name>\n")
@@ -58,23 +62,25 @@ def write_gpx(sheets: list[Sheet], path: Path, trails: bool) -> list[str]:
     return told
 
 
-def write_kml(sheets: list[Sheet], path: Path) -> list[str]:
-    *layers, run = sheets
+def write_kml(outcome: Outcome, path: Path, projections: Projections, theirs: Mapping[str, Sequence[Any]]) -> list[str]:
+    """`theirs` are the input's columns under their written names, with a value for each input row."""
+    *layers, run = tables.every(outcome)
     told: list[str] = []
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f'{_DECLARATION}<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>Landing plan</name>\n')
-        about = [
-            f"{name or kind}: {value}" for _, _, kind, name, value in run.plain_rows() if value and kind != "output"
-        ]
+        about = [f"{name or kind}: {value}" for _, _, kind, name, value in run.rows() if value and kind != "output"]
         file.write(_description([f"inclined-geo {__version__}", *about]) + "\n")
         for name, style in _STYLES.items():
             # The usual balloon would show the user's fields as HTML.
             file.write(f'<Style id="{name}">{style}<BalloonStyle><text>$[description]</text></BalloonStyle></Style>\n')
-        for sheet in layers:
-            name = sheet.table.name
+        for table in layers:
+            name = table.name
             hidden = "<visibility>0</visibility>" if name == "logs" else ""
             file.write(f"<Folder><name>{name}</name>{hidden}\n")
-            for number, (row, shape) in enumerate(_features(sheet, told), 1):
+            for number, (row, shape) in enumerate(_features(outcome, projections, told, table), 1):
+                if name == "logs":
+                    source_row = outcome.prepared.source_rows[number - 1]
+                    row = {field: column[source_row] for field, column in theirs.items()} | row
                 values = {field: value for field, value in row.items() if value is not None}
                 data = (f'<Data name="{_escaped(k)}"><value>{_escaped(v)}</value></Data>' for k, v in values.items())
                 shown = [f"{k}: {round(v, 3) if isinstance(v, float) else v}" for k, v in values.items()]
@@ -88,16 +94,13 @@ def write_kml(sheets: list[Sheet], path: Path) -> list[str]:
     return told
 
 
-def _features(sheet: Sheet, told: list[str]) -> Iterator[tuple[Row, Any]]:
-    geometry, warnings = in_degrees(sheet)
+def _features(
+    outcome: Outcome, projections: Projections, told: list[str], table: tables.Table
+) -> Iterator[tuple[Row, Any]]:
+    geometry, warnings = in_degrees(table, str(outcome.prepared.frame.output_crs), projections)
     told += warnings
-    names = sheet.fields.column_names
-    for row, shape in zip(sheet.plain_rows(), geometry, strict=True):
-        yield dict(zip(names, row, strict=True)), shape
-
-
-def _warnings(run: Sheet) -> list[str]:
-    return [value for _, _, kind, _, value in run.plain_rows() if kind == "warning"]
+    for row, shape in zip(table.rows(), geometry, strict=True):
+        yield dict(zip(table.columns, row, strict=True)), shape
 
 
 def _title(layer: str, row: Row, number: int = 0) -> str:
@@ -119,7 +122,7 @@ def _description(lines: list[str]) -> str:
 
 
 def _lat_lon(lon: float, lat: float) -> str:
-    return f'lat="{lat:.{DEGREE_DECIMALS}f}" lon="{lon:.{DEGREE_DECIMALS}f}"'
+    return f'lat="{lat:.{DECIMALS}f}" lon="{lon:.{DECIMALS}f}"'
 
 
 def _kml_geometry(shape: Any) -> str:
@@ -131,6 +134,6 @@ def _kml_geometry(shape: Any) -> str:
     if kind == "Polygon":
         holes = "".join(f"<innerBoundaryIs>{_kml_geometry(ring)}</innerBoundaryIs>" for ring in shape.interiors)
         return f"<Polygon><outerBoundaryIs>{_kml_geometry(shape.exterior)}</outerBoundaryIs>{holes}</Polygon>"
-    points = " ".join(f"{x:.{DEGREE_DECIMALS}f},{y:.{DEGREE_DECIMALS}f}" for x, y in shape.coords)
+    points = " ".join(f"{x:.{DECIMALS}f},{y:.{DECIMALS}f}" for x, y in shape.coords)
     on_the_ground = "<tessellate>1</tessellate>" if kind == "LineString" else ""
     return f"<{kind}>{on_the_ground}<coordinates>{points}</coordinates></{kind}>"
