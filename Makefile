@@ -1,8 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SITE := sample_data/site.gpkg
 
-.PHONY: demo test lint plugin bench test-oldest test-qgis-debian13
+.PHONY: demo test lint plugin bench test-install test-qgis-debian13
 
 demo: .venv/.product
 	mkdir -p demo
@@ -12,6 +11,9 @@ demo: .venv/.product
 test: .venv/.dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto
 	bash tools/test_qgis.sh
+
+test-install: .venv/.dev
+	bash tests/install.sh
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

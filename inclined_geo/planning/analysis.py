@@ -14,7 +14,7 @@ from .progress import SILENT, Progress
 from .result import Analysis, Sensitivity, StandPlan, Totals
 from .search import place
 from .site import Site
-from .stand_setup import Stand, set_up, sites_of
+from .stand_setup import set_up, sites_of
 
 _MU_FACTORS = (2 / 3, 4 / 3)
 
@@ -66,13 +66,9 @@ def _at_mu(site: Site, options: Options, plan: StandPlan, progress: Progress) ->
     chosen, best = stand.totals(existing, new), stand.totals(existing, moved)
     if chosen.lost_kg <= best.lost_kg and _total(chosen) <= _total(best):
         moved, best = new, chosen  # the search is not proven, and found nothing better
-    comparable = _total(best) > 0 and chosen.lost_kg <= best.lost_kg and not _sliding(stand)
+    comparable = _total(best) > 0 and chosen.lost_kg <= best.lost_kg and not (stand.sliding and site.on is None)
     loss_pct = 100 * (_total(chosen) / _total(best) - 1) if comparable else None
     return Sensitivity(options.mu, moved, _furthest_m(moved, new), best, chosen, loss_pct)
-
-
-def _sliding(stand: Stand) -> bool:
-    return stand.model is stand.flat and stand.flat.pull >= 1 and stand.site.on is None
 
 
 def _total(totals: Totals) -> float:

@@ -19,6 +19,8 @@ def area_below(field: Field, level: float, bounds: Bounds, inside: Floats, doubl
 
     `inside` is a point known to be in the area, which is found however small it is.
     """
+    xs: Floats
+    ys: Floats
     for zoom in range(_ZOOMS):
         xs, ys = np.linspace(bounds[0], bounds[2], _COARSE + 1), np.linspace(bounds[1], bounds[3], _COARSE + 1)
         values = field(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)).reshape(len(ys), len(xs)) - level
@@ -74,7 +76,7 @@ def _trace(field: Field, values: Floats, xs: Floats, ys: Floats) -> shapely.Mult
     """Marching squares. A frame of outside nodes closes the rings along the bounds."""
     values = np.pad(values, 1, constant_values=1.0)
     xs, ys = np.pad(xs, 1, mode="edge"), np.pad(ys, 1, mode="edge")
-    within = _corners(values <= 0)
+    within = _corners(values) <= 0
     j, i, side = np.nonzero((within != np.roll(within, -1, axis=0)).transpose(1, 2, 0))
     if not len(side):
         return shapely.MultiPolygon()

@@ -23,7 +23,7 @@ def notices_of(stand: Stand, landings: Sequence[Landing], limits: Rule, shares: 
 
 
 def _about_limits(stand: Stand, limits: Rule) -> Iterator[Notice]:
-    sliding = stand.model is stand.flat and stand.flat.pull >= 1
+    sliding = stand.sliding
     remedy = "Give `on` to say where a landing can be built"
     if sliding:
         yield Notice(

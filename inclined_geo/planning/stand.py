@@ -31,7 +31,8 @@ def plan_stand(site: Site, rows: Ints, name: str | None, options: Options, progr
         raise OffDemError("No log lies on valid cells of the DEM. Check both CRSs, or use a DEM that covers the logs.")
     stand = set_up(site, rows, options, progress.part(0, 0.1))
     model, existing = stand.model, stand.existing()
-    new, proven = np.empty((0, 2)), True
+    new: Floats = np.empty((0, 2))
+    proven = True
     if options.landings:
         placement = place(model, options.landings, existing, options.seed, progress.part(0.1, 0.8))
         new, proven = placement.xy, placement.proven
@@ -49,7 +50,8 @@ def plan_stand(site: Site, rows: Ints, name: str | None, options: Options, progr
     built = np.arange(len(existing), len(sites))
 
     found = [_position(stand, sites[k], np.flatnonzero(shares.landing == k)) for k in built]
-    positions: list[Position] = ["existing" for _ in existing] + [position for position, _ in found]
+    positions: list[Position] = ["existing"] * len(existing)
+    positions += [position for position, _ in found]
     limits = Rule(int(np.bitwise_or.reduce([0, *(rule.value for _, rule in found)])))
     landings = _measured(stand, sites, positions, shares)
 
@@ -123,7 +125,7 @@ def _position(stand: Stand, site: Floats, members: Ints) -> tuple[Position, Rule
     unheld: Position = "at_log" if distance_m.min() <= TOUCH_M else "free"
     if model is stand.flat and not stand.flat.spur_kg:
         effort = stand.flat.effort(members)
-        free = stand.flat.free_site(effort)
+        free = effort.free
         if free is not None and ((free == site).all() or effort(site)[0] <= effort(free)[0] * (1 + 1e-10)):
             return unheld, Rule(0)
     reach_m = stand.cell_m or 0.0

@@ -48,6 +48,11 @@ class Stand:
         return getattr(self.model, "cell_m", None)
 
     @property
+    def sliding(self) -> bool:
+        """On a plane so steep that lower is always better."""
+        return self.model is self.flat and self.flat.frame.sliding
+
+    @property
     def model_notices(self) -> tuple[Notice, ...]:
         return tuple(getattr(self.model, "notices", ()))
 
@@ -123,7 +128,7 @@ def set_up(site: Site, rows: Ints, options: Options, progress: Progress = SILENT
         return Stand(
             site, options, plane, allowed, prices, TerrainModel(site, rows, options, allowed, prices, progress), flat
         )
-    if prices and flat.pull >= 1:
+    if prices and flat.frame.sliding:
         raise InputError(
             f"{too_steep(plane, options.mu)} Work can then be negative, and has no price. "
             "Set `model` to 'terrain', where sliding logs earn nothing back, or leave the prices out."

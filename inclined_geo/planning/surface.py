@@ -43,7 +43,7 @@ def surface(site: Site, options: Options, result: Result, progress: Progress = S
         shares, movable = stand.allocate(sites), new if len(new) else np.arange(len(sites))
         for count, moved in enumerate(movable):
             share.step(count / len(movable), "Working out the surface")
-            extra_pct = stand.extra_pct(sites, new, shares, moved)
+            extra_pct = stand.extra_pct(sites, new, shares, int(moved))
             if extra_pct is not None and window.size:
                 values = extra_pct(xy)
                 np.fmin(

@@ -68,7 +68,7 @@ def least_in_box(function: Convex, bounds: Bounds, reach: Reach | None, cutoff: 
     best = NONE
     for _ in range(_CUTS):
         outside = xy - np.clip(xy, low, high)
-        away = outside if outside.any() else reach and reach.beyond(xy)
+        away = outside if outside.any() else reach.beyond(xy) if reach else None
         value = None
         if away is None:
             value, away = function(xy)

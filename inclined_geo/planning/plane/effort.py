@@ -9,8 +9,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from ...core import solve
 from ..arrays import Floats
 from ..fit import hull_of
+from ..options import Options
 from ..result import Plane
 
 BLOCK = 32_768  # entries of a table of sites by logs to work on at a time, to stay in the cache
@@ -29,6 +31,11 @@ class SlopeFrame:
     slope_deg: float
     pull: float  # tan θ / μ
 
+    @property
+    def sliding(self) -> bool:
+        """At the friction angle or past it, to within the rounding of a fitted slope."""
+        return self.pull >= 1 - 1e-9
+
     def scaled(self, xy: Floats) -> Floats:
         return (xy - self.origin) @ self.squeeze
 
@@ -37,7 +44,7 @@ class SlopeFrame:
 
     @cached_property
     def stretch(self) -> Floats:
-        return self.turn.T / [[math.cos(math.radians(self.slope_deg))], [1.0]]
+        return self.turn.T / np.array([[math.cos(math.radians(self.slope_deg))], [1.0]])
 
     def efforts(self, sites: Floats, logs: Floats) -> Floats:
         """Equation (13) for each kilogram, as (sites, logs), in metres on the level. Both are scaled."""
@@ -60,8 +67,10 @@ def slope_frame(plane: Plane, mu: float) -> SlopeFrame:
 class Effort:
     """The work of these logs in kilogram-metres on the level, which is W / (μ g)."""
 
-    def __init__(self, frame: SlopeFrame, xy: Floats, mass_kg: Floats) -> None:
-        self.frame, self.xy, self.mass_kg = frame, xy, mass_kg
+    def __init__(self, frame: SlopeFrame, xy: Floats, mass_kg: Floats, options: Options) -> None:
+        # Weightless logs alone still need some site; a trace of mass gives them a sensible one.
+        mass_kg = mass_kg if mass_kg.any() else np.full(len(xy), 1e-9)
+        self.frame, self.xy, self.mass_kg, self.options = frame, xy, mass_kg, options
         self.across, self.up = np.ascontiguousarray(frame.scaled(xy).T)
         self.total_kg = float(mass_kg.sum())
         self.centre = np.array([mass_kg @ self.across, mass_kg @ self.up]) / self.total_kg
@@ -80,6 +89,18 @@ class Effort:
         """A lower bound within each disc: by Jensen's inequality, spread logs take more than their centroid."""
         at_centres = self.frame.efforts(self.frame.scaled(centres), self.centre[None])[:, 0]
         return self.total_kg * (at_centres - (1 + self.frame.pull) * radii_m)
+
+    @cached_property
+    def free(self) -> Floats | None:
+        """The paper's answer: rotate into the slope frame, solve, rotate back. None past the friction angle."""
+        frame, options = self.frame, self.options
+        if frame.sliding:
+            return None
+        points = (self.xy - frame.origin) @ frame.turn
+        found = solve(points, self.mass_kg, slope_deg=frame.slope_deg, mu=options.mu, method=options.method)
+        if found.at_log is not None:
+            return np.array(self.xy[found.at_log])
+        return frame.turn @ (found.x, found.y) + frame.origin
 
     @cached_property
     def corners(self) -> Floats:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...core import GRAVITY, solve
+from ...core import GRAVITY
 from ..allowed import Allowed
 from ..arrays import Bools, Floats, Ints
 from ..model import Candidates, Field, Skids
@@ -91,25 +91,18 @@ class PlaneModel:
     def opening_j(self, sites: Floats) -> Floats:
         return opening_j(self.prices, sites)
 
-    def effort(self, members: Ints) -> Effort:
-        mass_kg = self.mass_kg[members]
-        # Weightless logs alone still need some site; a trace of mass gives them a sensible one.
-        return Effort(self.frame, self.xy[members], mass_kg if mass_kg.any() else np.full(len(members), 1e-9))
+    @cached_property
+    def _effort_of_all(self) -> Effort:
+        return Effort(self.frame, self.xy, self.mass_kg, self.options)
 
-    def free_site(self, effort: Effort) -> Floats | None:
-        """The paper's answer: rotate into the slope frame, solve, rotate back. None past the friction angle."""
-        frame, options = self.frame, self.options
-        if frame.pull >= 1 - 1e-9:
-            return None
-        points = (effort.xy - frame.origin) @ frame.turn
-        found = solve(points, effort.mass_kg, slope_deg=frame.slope_deg, mu=options.mu, method=options.method)
-        if found.at_log is not None:
-            return np.array(effort.xy[found.at_log])
-        return frame.turn @ (found.x, found.y) + frame.origin
+    def effort(self, members: Ints) -> Effort:
+        if len(members) == len(self.xy):
+            return self._effort_of_all
+        return Effort(self.frame, self.xy[members], self.mass_kg[members], self.options)
 
     def best_site(self, members: Ints, start: Floats | None = None) -> Floats | None:
         effort = self.effort(members)
-        free = self.free_site(effort)
+        free = effort.free
         reach = Reach(effort.corners, self.max_distance_m) if math.isfinite(self.max_distance_m) else None
 
         def within_reach(site: Floats) -> bool:

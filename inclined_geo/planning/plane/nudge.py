@@ -24,7 +24,7 @@ class Shares:
         self.downhill = frame.pull * self._sums(self.mass_kg)
 
     def _sums(self, values: Floats) -> Floats:
-        return np.bincount(self.owner, values, self.count)
+        return np.bincount(self.owner, values, self.count).astype(float, copy=False)
 
     def _offsets(self, scaled: Floats) -> tuple[Floats, Floats, Floats]:
         across, up = scaled[:, 0][self.owner] - self.across, scaled[:, 1][self.owner] - self.up

@@ -86,9 +86,9 @@ class Region:
             floors = floor(*_discs(self._unseen))
             if floors.min() >= limit():
                 return
-            patch = self._open(self._unseen.pop(int(floors.argmin())), self._unseen)
-            if patch is not None:
-                yield patch
+            opened = self._open(self._unseen.pop(int(floors.argmin())), self._unseen)
+            if opened is not None:
+                yield opened
         if not self.patches:
             raise self.allowed.nothing_left()
 
