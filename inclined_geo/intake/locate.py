@@ -60,9 +60,7 @@ def dem_mosaics(
             crs = next((known for known in by_crs if known and projections.same(known, crs)), crs)
         by_crs.setdefault(crs, []).append(raster)
     return [
-        mosaic
-        for crs, tiles in by_crs.items()
-        for mosaic in mosaics_of(tiles, crs, bool(crs and projections.describe(crs).geographic))
+        mosaic for crs, tiles in by_crs.items() for mosaic in mosaics_of(tiles, crs, _is_geographic(crs, projections))
     ]
 
 
@@ -80,6 +78,10 @@ def locate(logs: Positions, mosaics: Sequence[Mosaic], projections: Projections,
             if max(straight.sum(), turned.sum()) > _STRAY_SHARE * most:
                 swapped = bool(straight.sum() <= _STRAY_SHARE * turned.sum())
                 found = replace(reading, swapped=swapped, on_dem=xy[turned, ::-1] if swapped else xy[straight])
+                # Among many logs on some other grid, one or two may fall on the DEM by chance.
+                guessed = swapped or (logs.crs is None and _is_geographic(found.logs_crs, projections))
+                if guessed and len(found.on_dem) <= _STRAY_SHARE * len(xy):
+                    continue
                 _tell(found, logs, mosaics, projections, remarks)
                 if not swapped and turned.mean() > straight.mean() + _STRAY_SHARE:
                     remarks.warnings.append(
@@ -88,6 +90,10 @@ def locate(logs: Positions, mosaics: Sequence[Mosaic], projections: Projections,
                     )
                 return found
     raise _missed(logs, mosaics, projections)
+
+
+def _is_geographic(crs: str | None, projections: Projections) -> bool:
+    return crs is not None and projections.describe(crs).geographic
 
 
 def _middle(raster: Raster) -> Floats:
@@ -103,7 +109,7 @@ def _in_degrees(mosaic: Mosaic) -> bool:
 
 def _readings(logs: Positions, sample: Floats, mosaics: Sequence[Mosaic], projections: Projections) -> list[Located]:
     def reading(logs_crs: str | None, dem_crs: str | None = None) -> Located:
-        geographic = bool(dem_crs and projections.describe(dem_crs).geographic)
+        geographic = _is_geographic(dem_crs, projections)
         placed = [replace(m, crs=dem_crs, geographic=geographic) if dem_crs else m for m in mosaics]
         return Located(logs_crs, False, tuple(placed), sample)
 
@@ -112,7 +118,7 @@ def _readings(logs: Positions, sample: Floats, mosaics: Sequence[Mosaic], projec
         if logs.crs:
             return [reading(logs.crs)]
         return [reading(crs) for crs in dict.fromkeys([m.crs for m in mosaics] + [WGS84] * degrees)]
-    geographic = bool(logs.crs and projections.describe(logs.crs).geographic)
+    geographic = _is_geographic(logs.crs, projections)
     if all(_in_degrees(mosaic) for mosaic in mosaics):
         return [reading(logs.crs or WGS84, logs.crs if geographic else WGS84)]
     if geographic or (not logs.crs and crs_rules.must_be_degrees(sample)):
@@ -130,7 +136,7 @@ def _on_dem(xy: Floats, reading: Located, projections: Projections) -> Bools:
         if mosaic.crs not in converted:
             converted[mosaic.crs] = crs_rules.converted(xy, reading.logs_crs, mosaic.crs, projections)
         covered |= mosaic.covers(converted[mosaic.crs])
-    if reading.logs_crs and projections.describe(reading.logs_crs).geographic:
+    if _is_geographic(reading.logs_crs, projections):
         # A longitude would otherwise be wrapped around the globe any number of times.
         covered &= (np.abs(xy[:, 0]) <= 360) & (np.abs(xy[:, 1]) <= 90)
     return covered

@@ -153,5 +153,5 @@ def _without_overlaps(polygons: Objects, rows: Ints) -> tuple[Objects, Ints]:
     whole = shapely.multipolygons(polygons, indices=index)
     for stand in np.flatnonzero(~shapely.is_valid(whole)):
         whole[stand] = shapely.union_all(shapely.get_parts(whole[stand]))
-    polygons, index = parts_of(whole)
-    return polygons, stands[index]
+    polygons, owner = parts_of(whole)
+    return polygons, stands[owner]

@@ -44,7 +44,7 @@ def positions_of(features: Features, options: Options, projections: Projections,
         points, implied, notes = points_of(features, options)
         check_count(len(points), name)
         remarks.notes.extend(notes)
-        others = np.empty(0, np.intp)
+        others: Ints = np.empty(0, np.intp)
     else:
         points, others = _split(geometry)
     if not len(points):

@@ -23,7 +23,8 @@ def into_site(parts: Objects, conversion: Conversion) -> tuple[Objects, Bools]:
     with np.errstate(over="ignore", invalid="ignore"):
         length_m = shapely.length(parts) * unit_m
     mapped = length_m < _AROUND_THE_EARTH_M
-    parts = np.where(mapped, parts, None)
+    parts = parts.copy()
+    parts[~mapped] = None
     if conversion.crs is not None:
         _densify(parts, mapped & (length_m > _LONGEST_EDGE_M), _LONGEST_EDGE_M / unit_m)
     xy, index = shapely.get_coordinates(parts, return_index=True)

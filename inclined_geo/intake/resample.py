@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..planning.arrays import Bounds, Floats
+from ..planning.arrays import Bounds, Floats, Ints
 from .frame import Conversion
 from .lattice import Lattice
 from .mosaic import Mosaic
@@ -47,13 +47,13 @@ class Interpolated:
             return np.full((rows, columns), np.nan)
         return self._sampled(*self._places(np.arange(row, row + rows), np.arange(column, column + columns)))
 
-    def _exact_places(self, rows: Floats, columns: Floats) -> Floats:
+    def _exact_places(self, rows: Ints, columns: Ints) -> Floats:
         on = self.lattice
         x, y = np.meshgrid(on.west + (columns + 0.5) * on.dx, on.south + (rows + 0.5) * on.dy)
         cells = self.mosaic.cells(self.conversion.from_site(np.column_stack([x.ravel(), y.ravel()])))
         return cells.T.reshape(2, *x.shape)
 
-    def _places(self, rows: Floats, columns: Floats) -> Floats:
+    def _places(self, rows: Ints, columns: Ints) -> Floats:
         """The mosaic's fractional column and row under each of these cells, as (2, rows, columns)."""
         stride = int(_KNOT_M / max(self.lattice.dx, self.lattice.dy))
         if stride < 2:
@@ -63,7 +63,7 @@ class Interpolated:
         # The map is torn here, as at the date line of a DEM of the world.
         if not all((np.abs(np.diff(knots, 2, axis)) < 1).all() for axis in (1, 2)):
             return self._exact_places(rows, columns)
-        j, i = (j - j[0]).astype(np.intp), (i - i[0]).astype(np.intp)
+        j, i = j - j[0], i - i[0]
         lines = knots[:, :, i] + np.diff(knots, axis=2)[:, :, i] * (across / stride)
         return np.asarray(lines[:, j] + np.diff(lines, axis=1)[:, j] * (up / stride)[:, None])
 
@@ -80,16 +80,21 @@ class Interpolated:
             axis = int(u.shape[1] > u.shape[0])
             halves = zip(np.array_split(u, 2, axis), np.array_split(v, 2, axis), strict=True)
             return np.concatenate([self._sampled(*half) for half in halves], axis)
-        found[inside] = _bilinear(self.mosaic.read(row, column, rows, columns), us - column, vs - row)
+        found[inside] = _bilinear(self.mosaic.read(row, column, rows, columns), row, column, us, vs)
         return found
 
 
-def _bilinear(heights: Floats, u: Floats, v: Floats) -> Floats:
+def _bilinear(heights: Floats, row: int, column: int, u: Floats, v: Floats) -> Floats:
+    """`heights` begins at this cell. Only whole numbers are counted from it, so rounding is alike in every window."""
     columns = heights.shape[1]
-    own = heights.ravel()[v.astype(np.intp) * columns + u.astype(np.intp)]
+
+    def index(i: Floats, j: Floats) -> Ints:
+        return ((j - row) * columns + (i - column)).astype(np.intp)
+
+    own = heights.ravel()[index(np.floor(u), np.floor(v))]
     z = _extended(_extended(heights).T).T.ravel() if np.isnan(heights).any() else heights.ravel()
-    i, j = (u - 0.5).astype(np.intp), (v - 0.5).astype(np.intp)
-    across, up, at = u - 0.5 - i, v - 0.5 - j, j * columns + i
+    i, j = np.floor(u - 0.5), np.floor(v - 0.5)
+    across, up, at = u - 0.5 - i, v - 0.5 - j, index(i, j)
     low = z[at] + (z[at + 1] - z[at]) * across
     at += columns
     high = z[at] + (z[at + 1] - z[at]) * across

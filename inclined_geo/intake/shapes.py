@@ -97,7 +97,7 @@ def _from_table(features: Features, title: str, options: Options, remarks: Remar
             f"of numbers. {str(error).split('. Name the')[0].rstrip('.')}."
         ) from error
     remarks.notes.extend(notes)
-    return np.where(finite_rows(xy), shapely.points(xy), None), implied
+    return shapely.points(xy), implied
 
 
 def _usable_parts(geometry: Objects, option: str, title: str, remarks: Remarks) -> Objects:

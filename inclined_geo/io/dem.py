@@ -10,6 +10,7 @@ import glob
 import os
 import re
 import warnings
+import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -102,9 +103,9 @@ def _addresses(text: str) -> list[tuple[str, str]]:
     path = Path(os.path.abspath(os.path.expanduser(text)))
     # An ArcInfo grid is a folder.
     if os.path.isfile(path) or os.path.isfile(path / "hdr.adf"):
-        return [(f"/vsizip/{path}" if path.suffix.lower() == ".zip" else str(path), path.name)]
+        return _zipped(path) if path.suffix.lower() == ".zip" else [(str(path), path.name)]
     if os.path.isdir(path):
-        files = sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES and file.name[0] != ".")
+        files = sorted(file for file in path.iterdir() if _is_tile(file))
         if not files:
             raise InputError(f"The folder '{text}' holds no DEM tiles ({', '.join(_SUFFIXES)}). Name the DEM's file.")
         return [(str(file), file.name) for file in files]
@@ -119,11 +120,23 @@ def _addresses(text: str) -> list[tuple[str, str]]:
     raise InputError(f"The DEM '{text}' does not exist. Check the path.")
 
 
+def _is_tile(path: Path) -> bool:
+    return path.suffix.lower() in _SUFFIXES and not path.name.startswith(".")
+
+
+def _zipped(path: Path) -> list[tuple[str, str]]:
+    with _reading(path.name), zipfile.ZipFile(path) as archive:
+        members = sorted(member for member in archive.namelist() if _is_tile(Path(member)))
+    if not members:
+        raise InputError(f"'{path.name}' holds no DEM tiles ({', '.join(_SUFFIXES)}). Unpack it and name the DEM.")
+    return [(f"/vsizip/{path.as_posix()}/{member}", Path(member).name) for member in members]
+
+
 @contextmanager
 def _reading(name: str) -> Iterator[None]:
     try:
         yield
-    except (RasterioError, UnicodeDecodeError) as error:
+    except (RasterioError, OSError, UnicodeDecodeError, zipfile.BadZipFile) as error:
         raise InputError(
             f"The DEM '{name}' cannot be read as a raster: {str(error.__cause__ or error).rstrip('.')}. "
             "Give a whole GeoTIFF, VRT, ASCII grid or XYZ file of heights."
