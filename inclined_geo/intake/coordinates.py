@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -20,11 +21,13 @@ from .wording import listed
 WGS84 = "EPSG:4326"
 
 _WKT = re.compile(
-    r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)\b.*|GEOMETRYCOLLECTION.*)", re.I | re.S
+    r"\s*(?:SRID=(\d{1,9});)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)[ ZM]*(?:\(|EMPTY).*)",
+    re.I | re.S,
 )
+_MARKED = re.compile(r"[°º˚:NSEW]|^[+-]?\d{1,3} \d\d?(?:[ .,]|$)")
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
-    rf"([NSEWO+-]?)\s*{_PART}(?:\s*[°º˚:\s]\s*(?:{_PART}(?:\s*['′’´:\s]\s*(?:{_PART}\s*(?:[\"″”]|''|′′)?)?)?)?)?\s*([NSEWO]?)"
+    rf"([NSEW+-]?)\s*{_PART}(?:\s*[°º˚:\s]\s*(?:{_PART}(?:\s*['′’´:\s]\s*(?:{_PART}\s*(?:[\"″”]|''|′′)?)?)?)?)?\s*([NSEW]?)"
 )
 
 
@@ -38,11 +41,11 @@ def points_of(features: Features, options: Options) -> tuple[Floats, str | None,
         )
         if east == north:
             raise InputError(f"`x` and `y` both name the column '{east}'. Give the easting and the northing.")
-        pair = Pair(east, north, any(p.degrees for p in pairs([east, north])), letters=False)
+        pair = Pair(east, north, any(p.degrees for p in pairs([east, north])))
     else:
         pair = _only_pair(features)
         notes = (f"Positions in '{features.name}' are from '{pair.east}' (east) and '{pair.north}' (north).",)
-    (x, x_angles), (y, y_angles) = (_coordinates(features, name) for name in (pair.east, pair.north))
+    (x, x_angles), (y, y_angles) = _coordinates(features, pair.east, "EW"), _coordinates(features, pair.north, "NS")
     xy = np.column_stack([x, y])
     xy[~np.isfinite(xy).all(axis=1)] = np.nan
     named = features.crs is not None or options.crs is not None
@@ -59,7 +62,7 @@ def could_be_degrees(xy: Floats) -> bool:
 
 def with_wkt(features: Features) -> Features:
     """A table with its WKT column, if it has one, turned into its geometry."""
-    found = [name for name in features.columns if _holds_wkt(name, features.columns[name])]
+    found = [name for name in features.columns if _holds_wkt(features.columns[name])]
     found = [name for name in found if names_wkt(name)] or found
     if not found:
         return features
@@ -73,8 +76,8 @@ def with_wkt(features: Features) -> Features:
     for row in np.flatnonzero(shapely.is_missing(geometry)):
         if not is_missing(column[row]):
             raise InputError(
-                f"Row {row + 1} of '{features.name}' has '{str(column[row])[:60]}' in '{name}', which is no WKT geometry. "
-                "Correct or empty it."
+                f"Row {row + 1} of '{features.name}' has '{str(column[row])[:60]}' in '{name}', "
+                "which is no WKT geometry. Correct or empty it."
             )
     codes = sorted({m[1] for m in matches if m and m[1] and int(m[1])})
     if len(codes) > 1:
@@ -88,21 +91,27 @@ def with_wkt(features: Features) -> Features:
     )
 
 
-def _holds_wkt(name: str, column: Objects) -> bool:
+def _holds_wkt(column: Objects) -> bool:
     first = next((cell for cell in column if not is_missing(cell)), None) if column.dtype == object else None
-    return isinstance(first, str) and bool(_WKT.fullmatch(first)) and (names_wkt(name) or first.rstrip()[-1] == ")")
+    return isinstance(first, str) and bool(_WKT.fullmatch(first)) and bool(re.search(r"\(\s*-?[\d.]+\s|EMPTY", first))
 
 
 def _only_pair(features: Features) -> Pair:
-    found = pairs(features.columns)
-    if len(found) > 1:
-        found = [pair for pair in found if _filled(features.columns[pair.east])] or found
+    columns = features.columns
+    found = pairs(columns)
+    if len(found) == 1:
+        # A second column of the same name is as likely as the first.
+        east, north = (f"{name}_2" if f"{name}_2" in columns else name for name in (found[0].east, found[0].north))
+        found.append(replace(found[0], east=east, north=north))
+    found = [pair for pair in found if _filled(columns[pair.east])] or found[:1]
+    found = found[:1] + [pair for pair in found[1:] if not _alike(columns, pair, found[0])]
     if len(found) == 1:
         return found[0]
     if found:
         choices = "; ".join(f"'{pair.east}' and '{pair.north}'" for pair in found[:6])
         raise InputError(
-            f"'{features.name}' has several pairs of coordinate columns: {choices}. Name the right one with `x` and `y`."
+            f"'{features.name}' has several pairs of coordinate columns: {choices}. "
+            "Name the right one with `x` and `y`."
         )
     raise InputError(
         f"'{features.name}' has no geometry, and no two of its columns are named as coordinates. "
@@ -111,18 +120,25 @@ def _only_pair(features: Features) -> Pair:
     )
 
 
+def _alike(columns: Mapping[str, Objects], one: Pair, other: Pair) -> bool:
+    return all(
+        a == b
+        or np.array_equal(columns[a], columns[b], equal_nan=columns[a].dtype.kind == columns[b].dtype.kind == "f")
+        for a, b in ((one.east, other.east), (one.north, other.north))
+    )
+
+
 def _filled(column: Objects) -> bool:
     return any(not is_missing(cell) for cell in column)
 
 
-def _coordinates(features: Features, name: str) -> tuple[Floats, bool]:
+def _coordinates(features: Features, name: str, sides: str) -> tuple[Floats, bool]:
     """The column as numbers, and whether any was written as an angle."""
     column = features.columns[name]
     angles = {}
     if column.dtype.kind in "OU":
-        marked = re.compile(r"[°º˚:NSEWO]|^[+-]?\d{1,3} \d\d?(?:[ .,]|$)").search
         for row, cell in enumerate(column):
-            if isinstance(cell, str) and marked(cell) and (angle := _degrees(cell.strip())) is not None:
+            if isinstance(cell, str) and _MARKED.search(cell) and (angle := _degrees(cell.strip(), sides)) is not None:
                 angles[row] = angle
     if not angles:
         return _numbers(column, name, features.name), False
@@ -133,16 +149,19 @@ def _coordinates(features: Features, name: str) -> tuple[Floats, bool]:
     return numbers, True
 
 
-def _degrees(text: str) -> float | None:
-    """47°12'33.5"N, N 47 12.558 and the like, as decimal degrees."""
+def _degrees(text: str, sides: str) -> float | None:
+    """47°12'33.5"N, N 47 12.558 and the like, as decimal degrees. 'O' is east or west by language, so it is refused."""
     match = _ANGLE.fullmatch(text)
     if not match or (match[1] and match[5]):
         return None
     written = [part.replace(",", ".") for part in match.group(2, 3, 4) if part]
     parts = [float(part) for part in written]
     side = match[1] or match[5]
-    # 'O' is east in German and west in French and Spanish.
-    if side == "O" or any("." in part for part in written[:-1]) or any(part > 60 for part in parts[1:]):
+    if (
+        side not in ("", "+", "-", *sides)
+        or any("." in part for part in written[:-1])
+        or any(part > 60 for part in parts[1:])
+    ):
         return None
     return (-1 if side in ("S", "W", "-") else 1) * sum(part / 60**k for k, part in enumerate(parts))
 

@@ -184,8 +184,8 @@ def _number(element: Element, path: Path) -> float:
         value = math.inf
     if math.isinf(value):
         raise InputError(
-            f"Line {element.line} of '{path.name}' has '{element.text[:40]}' as its {element.name}, which is no number. "
-            "Export the file from the harvester again."
+            f"Line {element.line} of '{path.name}' has '{element.text[:40]}' as its {element.name}, "
+            "which is no number. Export the file from the harvester again."
         )
     return value
 
@@ -215,8 +215,8 @@ def _features(name: str, stems: list[_Stem], files: int, repeats: int) -> Featur
     }
     counts = Counter(sources)
     notes = [
-        f"'{name}' holds {len(stems):,} stems and {is_log.sum():,} logs of {np.nansum(volume[is_log]):,.3f} m³ over bark"
-        + (f", in {files:,} files." if files > 1 else "."),
+        f"'{name}' holds {len(stems):,} stems and {is_log.sum():,} logs "
+        f"of {np.nansum(volume[is_log]):,.3f} m³ over bark" + (f", in {files:,} files." if files > 1 else "."),
         "Positions are those of "
         + "; ".join(f"{words} ({counts[k]:,})" for k, words in _SOURCES.items() if counts[k])
         + ".",

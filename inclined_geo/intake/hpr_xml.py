@@ -127,7 +127,8 @@ class _Builder:
     def check_root(self, name: str, attributes: dict[str, str]) -> None:
         if name != _ROOT:
             raise InputError(
-                f"'{self.path.name}' holds '{name[:60]}', not a harvester's production. Give its StanForD 2010 .hpr file."
+                f"'{self.path.name}' holds '{name[:60]}', not a harvester's production. "
+                "Give its StanForD 2010 .hpr file."
             )
         if (unit := attributes.get("volumeUnit", "m3").strip()) != "m3":
             raise InputError(f"'{self.path.name}' gives volumes in '{unit[:20]}'. Export it with volumes in m3.")

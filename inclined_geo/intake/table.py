@@ -44,8 +44,9 @@ def read_table(path: str | os.PathLike[str], wanted: Sequence[str] = ()) -> Feat
 
 
 def parse_table(text: str, name: str, wanted: Sequence[str] = ()) -> Features:
-    text = text.rstrip("\0\x1a")
-    if "\0" in text:
+    # Fixed-width exports pad text with zeros. Other control characters mean a binary file.
+    text = text.replace("\0", "").rstrip("\x1a")
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 2 + len(text[:2000]) / 100:
         raise InputError(f"'{name}' is not a text table. Save it as CSV or XLSX.")
     if not text.strip():
         raise InputError(f"'{name}' is empty. Give a table with one row for each position.")
@@ -65,7 +66,7 @@ def parse_table(text: str, name: str, wanted: Sequence[str] = ()) -> Features:
 def _best_layout(text: str, wanted: Sequence[str]) -> _Layout:
     sample = text[:_SAMPLE_CHARACTERS]
     return max(
-        (_layout(sample, mark, wanted) for mark in _SEPARATORS if mark in sample or mark == ","), key=lambda x: x.score
+        (_layout(sample, mark, wanted) for mark in _SEPARATORS if mark in sample or mark in ", "), key=lambda x: x.score
     )
 
 
@@ -105,7 +106,7 @@ def _read(text: str, name: str, layout: _Layout) -> Features:
     cells: list[str] = []
     short: list[int] = []
     long: list[int] = []
-    comments, line = 0, reader.line_num
+    comments, overlong, line = 0, 0, reader.line_num
     for row in reader:
         line += 1
         if reader.line_num != line:
@@ -118,6 +119,7 @@ def _read(text: str, name: str, layout: _Layout) -> Features:
         elif row[0].startswith("#") and (sum(map(is_number, row)) < 2 or layout.separator == " "):
             comments += 1
         else:
+            overlong += len(row) > width
             cells += _fitted(row, width, line, name, layout, short, long)
     notes, warnings = [], []
     if skipped := comments + sum(bool(filled(row)) for row in above):
@@ -127,7 +129,7 @@ def _read(text: str, name: str, layout: _Layout) -> Features:
             f"Rows of '{name}' with fewer cells than the header: {len(short):,}, the first on line {short[0]}. "
             "Their last columns were taken as empty."
         )
-    if long and len(long) * width < len(cells):
+    if long and overlong * width < len(cells):
         warnings.append(
             f"Rows of '{name}' with more commas than the header: {len(long):,}, the first on line {long[0]}. "
             "If one is a decimal comma, the row was misread: save the table with semicolons between its columns."
@@ -156,7 +158,7 @@ def _fitted(
         return [" ".join(row)] + [""] * (width - 1)
     if filled(row[width:]) or (len(row) < width and layout.separator == " "):
         remedy = {
-            ",": "If numbers have decimal commas, or text has commas, save the table with semicolons between its columns.",
+            ",": "If numbers have decimal commas, or text has commas, save the table with semicolons instead.",
             " ": "Blanks cannot show which cell is which. Save the table as CSV.",
         }.get(layout.separator, f"Name every column, and put quotes around text that holds {layout.separator!r}.")
         raise InputError(f"Line {line} of '{name}' has {len(row)} cells where the table has {width} columns. {remedy}")

@@ -8,9 +8,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ..core.errors import InputError
+from . import values
 from .sources import Features
-from .table_cells import is_number, typed, typed_columns
+from .table_cells import is_number, typed_columns
 from .table_header import Header, Row, filled, label, unique_names
 from .values import is_missing
 
@@ -58,6 +61,8 @@ def features_of(
             + (f" and {len(extra) - 4:,} more." if len(extra) > 4 else ".")
         )
         body = {key: [cell for row, cell in enumerate(cells) if row not in extra] for key, cells in body.items()}
+        labels = [names[k] for k in kept if not written[k] and not filled(body[names[k]])]
+        body = {key: cells for key, cells in body.items() if key not in labels}
     if not any(body.values()):
         raise InputError(f"'{name}' has no rows of data. Give a table with one row for each position.")
     arrays, doubts = typed_columns(body, name, separator)
@@ -134,7 +139,7 @@ def _totals(columns: list[list[Any]], numeric: list[bool]) -> set[int]:
             ):
                 found.add(k)
     # A sum without a label, which may lie on the DEM where coordinates are small.
-    if count > 3 and not found and _adds_up(columns, numeric, count - 1, every=True):
+    if count > 3 and count - 1 not in found and _is_bare_sum(columns, numeric):
         found.add(count - 1)
     return found
 
@@ -144,28 +149,37 @@ def _lacks_numbers(row: Row, numeric: list[bool], fewest: int) -> bool:
     return filled(row) < fewest and numbers <= max(sum(numeric) - 2, 1)
 
 
-def _adds_up(columns: list[list[Any]], numeric: list[bool], at: int, every: bool = False) -> bool:
-    """Whether numbers in this row are the sums or the means of those above it."""
-    matches = []
-    for cells in (cells for cells, wanted in zip(columns, numeric, strict=True) if wanted and is_number(cells[at])):
-        own = _floats([cells[at]])
-        # A sum of positive numbers is no smaller than any of them, which spares adding up most long columns.
-        if every and not (own and own[0] > 2 * min(_floats(cells[: min(at, 20)]), default=math.inf)):
-            return False
+def _adds_up(columns: list[list[Any]], numeric: list[bool], at: int) -> bool:
+    """Whether this row holds sums or means of the rows above it, in more ways than chance would give."""
+    sums = means = 0
+    for cells in (cells for cells, wanted in zip(columns, numeric, strict=True) if wanted):
         above = _floats(cells[:at])
-        targets = [sum(above)] if every else [sum(above), sum(above) / max(len(above), 1)]
-        matches.append(
-            len(above) > 1
-            and any(math.isclose(v, t, rel_tol=1e-3 * every + 1e-6, abs_tol=0.006) for v in own for t in targets)
-        )
-        if every and not matches[-1]:
-            return False
-    return any(matches)
+        for own in _floats([cells[at]]) if len(above) > 1 else ():
+            sums += _close(own, sum(above))
+            means += _close(own, sum(above) / len(above))
+    return sums > (at < 5) or means > 1
+
+
+def _is_bare_sum(columns: list[list[Any]], numeric: list[bool]) -> bool:
+    ends = [
+        (cells, own) for cells, wanted in zip(columns, numeric, strict=True) if wanted for own in _floats(cells[-1:])
+    ]
+    # A quick look at the first rows spares adding up most long columns.
+    likely = len(ends) > 1 and all(
+        abs(own) > 1.01 * max(map(abs, _floats(cells[: min(20, len(cells) - 1)])), default=0) for cells, own in ends
+    )
+    return likely and all(_close(own, sum(_floats(cells[:-1]))) for cells, own in ends)
+
+
+def _close(written: float, exact: float) -> bool:
+    return math.isclose(written, exact, rel_tol=1e-6, abs_tol=0.006)
 
 
 def _floats(cells: list[Any]) -> list[float]:
-    numbers = typed([str(cell).strip().replace(",", ".") + "e+0" for cell in cells if is_number(cell)])
-    return numbers.tolist() if numbers.dtype.kind == "f" else []
+    try:
+        return values.numbers(np.array([cell for cell in cells if is_number(cell)], object), "", "").tolist()
+    except values.AmbiguousNumberError as error:
+        return error.as_decimals.tolist()
 
 
 def _shown(row: Row) -> str:

@@ -34,7 +34,7 @@ class _Numeric:
 
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
-        return values.is_number(cell)
+        return len(cell) < 100 and values.is_number(cell)
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 

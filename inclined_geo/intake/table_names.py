@@ -16,7 +16,6 @@ class Pair:
     east: str
     north: str
     degrees: bool  # named as longitude and latitude
-    letters: bool  # named only as x and y, which surveyors may mean the other way round
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ def pairs(names: Iterable[str]) -> list[Pair]:
             # 'UTM_E' is as clear as 'x'. A bare 'E' is not.
             sure = east.family.sure or bool(set(east.plain) - {"m", "ft"})
             rank = 1 if others else 0 if sure else 2
-            ranked[rank].append(Pair(east.name, north.name, family == "degrees", family == "letters"))
+            ranked[rank].append(Pair(east.name, north.name, family == "degrees"))
     return ranked[min(ranked)] if ranked else []
 
 

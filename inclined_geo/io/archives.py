@@ -71,7 +71,7 @@ def _chosen(
 
 def _plain(name: PurePosixPath) -> str:
     """A name that stays in its folder on any system."""
-    return "".join("_" if c in '<>:"|?*!' else c for c in name.name)
+    return "".join("_" if c in '<>:"|?*' else c for c in name.name)
 
 
 def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, target: Path) -> None:

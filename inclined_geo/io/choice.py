@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ..core.errors import InputError
@@ -10,9 +10,8 @@ from ..intake.wording import listed
 from ..planning.options import Options
 
 LOGS = "logs"
-# What a plan adds to a GeoPackage.
-_PLAN = {"landings", "logs", "routes", "zones", "run"}
 _LOG_NAMES = {"logs", "stems", "trees"}
+_OTHER_NAMES = {"roads", "streams", "barriers", "crossings", "landings", "existing", "avoid"}
 
 
 def named(path: Path, wanted: str, names: Sequence[str]) -> str:
@@ -25,26 +24,44 @@ def named(path: Path, wanted: str, names: Sequence[str]) -> str:
 
 
 def only(
-    path: Path, names: Sequence[str], option: str | None, holds_plan: bool = False, more: str = ""
+    path: Path, names: Sequence[str], option: str | None, kinds: Mapping[str, str | None] | None = None, more: str = ""
 ) -> tuple[str, tuple[str, ...]]:
     """The one of these layers that can be meant for `option`, and a note where there was a choice."""
     if len(names) == 1:
         return names[0], ()
-    own = [name for name in names if not (holds_plan and name.lower() in _PLAN)]
-    if option == LOGS:
-        likely = [name for name in own if name.lower() in _LOG_NAMES]
-        # Beside a plan, a lone layer of roads may be an input of that plan rather than its logs.
-        likely = likely or own or [name for name in names if name.lower() == LOGS]
-    else:
-        likely = [name for name in own if name.lower() == option] or list(names)
+    likely = _likely_logs(names, kinds or {}) if option == LOGS else [name for name in names if name.lower() == option]
     if len(likely) != 1:
         raise several(path, names, (likely or names)[0], more)
-    return likely[0], (f"Of the layers in '{path.name}' ({listed(names)}), '{likely[0]}' was read.",)
+    return likely[0], (note(path, names, likely[0]),)
+
+
+def note(path: Path, names: Sequence[str], chosen: str) -> str:
+    return f"Of the layers {listed(names)} in '{path.name}', '{chosen}' was read."
+
+
+def called_logs(name: str) -> bool:
+    return name.lower() in _LOG_NAMES
+
+
+def _likely_logs(names: Sequence[str], kinds: Mapping[str, str | None]) -> list[str]:
+    """Stems can be lines and stands polygons, so it takes a name, or lone points among lines, to tell."""
+    shapes = {
+        name: (kinds.get(name) or "Unknown").removeprefix("Multi").split()[0]
+        for name in names
+        if name.lower() not in _OTHER_NAMES
+    }
+    if called := [name for name in shapes if called_logs(name)]:
+        return called + [
+            name for name in shapes if name not in called and shapes[name] in (shapes[called[0]], "Point", "Unknown")
+        ]
+    rest = [name for name in shapes if shapes[name] != "LineString"]
+    return rest if len(rest) > 1 or all(shapes[name] == "Point" for name in rest) else []
 
 
 def several(path: Path, names: Sequence[str], example: str, more: str = "") -> InputError:
+    layers = listed(names, most=30)
     return InputError(
-        f"'{path.name}' has several layers: {listed(names, most=30)}. Say which one, as in '{path.name}:{example}'{more}."
+        f"'{path.name}' has several layers: {layers}. Say which one, as in '{path.name}:{example}'{more}."
     )
 
 

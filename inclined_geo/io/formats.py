@@ -1,19 +1,14 @@
-"""What Shapefile, GeoJSON and GeoParquet need beyond a plain read."""
+"""What Shapefile and GeoParquet need beyond a plain read."""
 
 from __future__ import annotations
 
-import json
 import os
 import re
 import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pyogrio
@@ -21,22 +16,14 @@ import shapely
 from pyproj.exceptions import CRSError
 
 from ..core.errors import InputError
-from ..intake.coordinates import could_be_degrees
-from ..intake.table_text import code_page, decoded, page_note
-from ..planning.arrays import Objects
+from ..intake.table_text import code_page, page_note
 from .frames import Layer, changed, from_frame, nullable, table_of
-from .ogr import read_ogr
+from .ogr import read_ogr, scratch
 
 # A dBase file with one of these language bytes does not really say what its code page is.
 _VAGUE_LANGUAGES = (b"\x00", b"\x57")
-# A layer that is spread wider than this is a local grid in metres rather than a continent.
-_WIDEST_DEGREES = 10
-
-
-@contextmanager
-def scratch() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="inclined-geo-", ignore_cleanup_errors=True) as folder:
-        yield Path(folder)
+# Windows programs write the same .cpg whatever the text is.
+_VAGUE_PAGES = (b"", b"ANSI", b"SYSTEM", b"UTF-8", b"UTF8", b"65001")
 
 
 def sidecars(path: Path) -> dict[str, Path]:
@@ -78,7 +65,9 @@ def _dbf_encoding(parts: dict[str, Path]) -> str | None:
     if len(data) < max(start + row_bytes * int.from_bytes(data[4:8], "little"), 32):
         raise InputError(f"'{parts['.dbf'].name}' is cut short or damaged. Copy it again.")
     stated = parts[".cpg"].read_bytes().strip().upper() if ".cpg" in parts else b""
-    if not stated.startswith(b"UTF") and (stated or data[29:30] not in _VAGUE_LANGUAGES):
+    if windows := re.search(rb"125\d", stated):
+        return f"windows-{windows[0].decode()}"  # GDAL does not know ArcGIS's 'ANSI 1252'
+    if stated not in _VAGUE_PAGES or (not stated and data[29:30] not in _VAGUE_LANGUAGES):
         return None
     text = b" ".join([*(data[at : at + 11].partition(b"\0")[0] for at in range(32, start - 1, 32)), data[start:]])
     if text.isascii():
@@ -87,53 +76,6 @@ def _dbf_encoding(parts: dict[str, Path]) -> str | None:
     read = text.decode("utf-8", "replace")
     broken = read.count("\ufffd")
     return "utf-8" if len(re.findall("[^\0-\x7f]", read)) > 2 * broken else code_page(text)
-
-
-def read_geojson(path: Path, layer: str | None, option: str | None, crs_given: bool) -> Layer:
-    data = path.read_bytes()
-    page = None
-    with scratch() as folder:
-        source = path
-        if not data.isascii() or b"\0" in data or not data.startswith(b"{"):
-            text, page = decoded(data)
-            source = folder / path.name
-            source.write_bytes(data := text.strip(" \t\r\n\0\x1a").encode())
-        try:
-            found = read_ogr(source, layer, option, DATE_AS_STRING="YES")
-        except InputError:
-            _check_json(data, path.name)
-            raise
-    found = changed(replace(found, path=path, layer=None), [page_note(path.name, page)] if page else [])
-    features = found.features
-    # The standard fixes WGS 84, but programs also write other coordinates and name no CRS.
-    if features.crs in ("EPSG:4326", "EPSG:4979") and not re.search(rb'"(?:crs|spatialReference)"\s*:\s*\{', data):
-        if crs_given:
-            return changed(found, crs=None)
-        if not _like_degrees(features.geometry):
-            return changed(found, [f"'{path.name}' names no CRS, and its coordinates are not degrees."], crs=None)
-    return found
-
-
-def _check_json(data: bytes, name: str) -> None:
-    try:
-        json.loads(data)
-    except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise InputError(
-                f"'{name}' is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}). "
-                "Correct it or export it again."
-            ) from None
-    except (UnicodeDecodeError, RecursionError):
-        return
-
-
-def _like_degrees(geometry: Objects | None) -> bool:
-    xy = shapely.get_coordinates([] if geometry is None else geometry[:: len(geometry) // 1000 + 1])
-    xy = xy[np.isfinite(xy).all(axis=1)]
-    if not len(xy):
-        return True
-    low, high = np.percentile(xy, [25, 75], axis=0, method="nearest") if len(xy) > 7 else (0, 0)
-    return could_be_degrees(xy) and bool(np.max(high - low) <= _WIDEST_DEGREES)
 
 
 def read_parquet(path: Path) -> Layer:

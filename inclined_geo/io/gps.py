@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 from pathlib import Path
+from xml.parsers import expat
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,8 @@ from ..intake.sources import Features
 from ..intake.table_cells import typed_columns
 from ..intake.table_text import xml_encoding
 from . import choice
-from .formats import scratch
 from .frames import Layer, LazyColumns, changed, from_features
-from .ogr import layers_of, read_one
+from .ogr import layers_of, read_one, safe_name, scratch
 
 ALL = "all"
 _LINES = ("tracks", "routes")
@@ -86,8 +86,14 @@ def _in_utf8(path: Path, folder: Path) -> Path:
     text = data.decode(xml_encoding(data), "replace").strip("\ufeff \t\r\n\0\x1a")
     if re.search(r"<!ENTITY\s", text):
         raise InputError(f"'{path.name}' declares XML entities, which are unsafe to read. Export it again.")
-    copy = folder / (path.name if path.suffix.lower() == ".gpx" else f"{path.stem}.kml")
-    copy.write_bytes(re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text).encode())
+    text = re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text)
+    try:
+        # GDAL would return the points before the damage as if they were all.
+        expat.ParserCreate().Parse(text, True)
+    except expat.ExpatError as error:
+        raise InputError(f"'{path.name}' is cut short or damaged: {error}. Copy or export it again.") from None
+    copy = folder / safe_name(path.name if path.suffix.lower() == ".gpx" else f"{path.stem}.kml")
+    copy.write_bytes(text.encode())
     return copy
 
 

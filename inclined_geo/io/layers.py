@@ -19,10 +19,11 @@ from ..planning.options import Options
 from ..planning.progress import SILENT, Progress
 from . import choice
 from .archives import unpack
-from .formats import read_geojson, read_parquet, read_shapefile, scratch, sidecars
+from .formats import read_parquet, read_shapefile, sidecars
 from .frames import Layer, changed, from_features, from_frame
+from .geojson import read_geojson
 from .gps import read_gpx, read_kml
-from .ogr import FORMATS, raster_error, read_ogr
+from .ogr import FORMATS, raster_error, read_ogr, scratch
 
 __all__ = ["Layer", "read_layer", "read_logs", "split_source"]
 
@@ -134,5 +135,8 @@ def _read_zip(path: Path, layer: str | None, option: str | None, options: Option
             # Every KMZ holds a 'doc.kml', so it takes the name of the KMZ for messages.
             found = read_kml(member.rename(folder / path.name), rest, option)
         else:
-            found = _read_path(member, rest, option, options, progress)
+            try:
+                found = _read_path(member, rest, option, options, progress)
+            except InputError as error:
+                raise InputError(str(error).replace(f"'{member.name}:", f"'{path.name}:")) from None
     return changed(replace(found, path=path, layer=layer or found.layer), notes)

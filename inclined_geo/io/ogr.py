@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+import shutil
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,21 +25,45 @@ from ..intake.table_header import unique_names
 from ..planning.arrays import Objects
 from ..planning.limits import MAX_LOGS
 from . import choice
-from .frames import Layer, LazyColumns, defined, table_of
+from .frames import Layer, LazyColumns, changed, defined, table_of
 
 FORMATS = "GeoPackage, Shapefile, GeoJSON, FlatGeobuf, GeoParquet, KML, KMZ, GPX, CSV, TXT, XLSX or .hpr"
+_PLAN = {"landings", "logs", "routes", "zones"}
+# These formats state their number of rows, so that asking for it costs no pass over the file.
+_COUNTED = {".gpkg", ".sqlite", ".gdb", ".shp", ".fgb"}
 # Closes a ring that was left open, from shapely 2.1 on.
 _ON_INVALID = "ignore" if shapely.__version__.startswith("2.0") else "fix"
 
 
 def read_ogr(path: Path, layer: str | None, option: str | None, **open_options: Any) -> Layer:
-    kinds = layers_of(path)
+    if safe_name(str(path)) != str(path) and path.is_file():
+        with scratch() as folder:
+            for part in path.parent.iterdir():
+                if part.is_file() and part.stem.casefold() == path.stem.casefold():
+                    shutil.copyfile(part, folder / safe_name(part.name))
+            return replace(_read(folder / safe_name(path.name), path, layer, option, open_options), path=path)
+    return _read(path, path, layer, option, open_options)
+
+
+def safe_name(name: str) -> str:
+    """pyogrio takes these characters for the marks of a URL, and cuts the path there."""
+    return re.sub("[!;]", "_", name)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="inclined-geo-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def _read(source: Path, path: Path, layer: str | None, option: str | None, open_options: dict[str, Any]) -> Layer:
+    kinds = layers_of(source)
     notes: tuple[str, ...] = ()
     if layer is None:
-        layer, notes = _only_layer(path, kinds, option)
+        layer, notes = _only_layer(source, path, kinds, option)
     layer = choice.named(path, layer, list(kinds))
-    found = read_one(path, layer, path.name if len(kinds) == 1 else f"{path.name}:{layer}", **open_options)
-    return replace(found, features=replace(found.features, notes=notes + found.features.notes))
+    name = path.name if len(kinds) == 1 else f"{path.name}:{layer}"
+    return changed(read_one(source, layer, name, **open_options), notes)
 
 
 def layers_of(path: Path) -> dict[str, str | None]:
@@ -63,10 +90,6 @@ def read_one(path: Path, layer: str, name: str, **open_options: Any) -> Layer:
     doubts = (f"'{name}' has broken geometries, which were left out: {broken:,}.",) if broken else ()
     features = Features(name, geometry, LazyColumns(table), defined(meta["crs"]), warnings=doubts)
     return Layer(features, _without_plain_ids(table, meta["geometry_type"]) if keyed else table, path, layer)
-
-
-# Formats that state their number of rows, so that asking for it costs no pass over the file.
-_COUNTED = {".gpkg", ".sqlite", ".gdb", ".shp", ".fgb"}
 
 
 @contextmanager
@@ -102,16 +125,25 @@ def raster_error(path: Path) -> InputError:
     )
 
 
-def _only_layer(path: Path, kinds: dict[str, str | None], option: str | None) -> tuple[str, tuple[str, ...]]:
+def _only_layer(
+    source: Path, path: Path, kinds: dict[str, str | None], option: str | None
+) -> tuple[str, tuple[str, ...]]:
     names = [name for name, kind in kinds.items() if kind] or [name for name in kinds if name != "layer_styles"]
     if not names:
-        raise _unreadable(path, ValueError("it has no layers"))
+        raise _unreadable(source, ValueError("it has no layers"))
     if len(names) == 1:
         return names[0], ()
     with _reading(path):
-        names = [name for name in names if pyogrio.read_info(path, layer=name)["features"]] or names
-        holds_plan = "run" in kinds and kinds["run"] is None and "landings" in kinds
-    return choice.only(path, names, option, holds_plan)
+        counts = {name: pyogrio.read_info(source, layer=name)["features"] for name in names}
+    names = [name for name in names if counts[name]] or names
+    own = [name for name in names if name not in _PLAN]
+    if option == choice.LOGS and own and kinds.keys() >= {"landings", "logs", "run"}:
+        # An earlier plan has a row for each row of its input. Any other layer may just be its roads.
+        chosen = choice.only(path, own, option, kinds)[0]
+        if counts[chosen] != counts.get("logs") and not choice.called_logs(chosen):
+            raise choice.several(path, names, chosen)
+        return chosen, (choice.note(path, names, chosen),)
+    return choice.only(path, names, option, kinds)
 
 
 def _geometry(wkb: pa.ChunkedArray, path: Path, layer: str, open_options: dict[str, Any]) -> tuple[Objects, int]:

@@ -62,7 +62,7 @@ def _chosen(
     placed = [name for name in used if find_header(tops[name], choice.coordinate_names(options)).has_positions]
     shown = [name for name in placed if sheets[name].sheet_state == "visible"] or placed
     if len(shown) == 1 and len(used) > 1:
-        return shown[0], (f"Of the sheets in '{path.name}' ({listed(used)}), '{shown[0]}' was read.",)
+        return shown[0], (choice.note(path, used, shown[0]),)
     return choice.only(path, shown or used, option)
 
 
