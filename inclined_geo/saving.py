@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .core.errors import OutputError
 from .intake.prepared import Prepared
-from .output import files, geopackage
+from .output import files, geopackage, tables
 from .output.fields import FIELDS, FORMAT_VERSION, LAYER_FORMATS
 from .output.geopackage import Source
 from .output.outcome import Outcome
@@ -149,7 +149,10 @@ def _make(outcome: Outcome, path: Path, writers: Writers, progress: Progress) ->
     elif ending in _SURFACE:
         writers.surface(surface(outcome, progress), path)
     else:
-        return writers.layers(path, progress)
+        told = writers.layers(path, progress)
+        if ending == ".gpkg":
+            geopackage.verify(path, tables.sizes(outcome.result))
+        return told
     return []
 
 

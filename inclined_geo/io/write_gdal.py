@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import sqlite3
 import struct
 import warnings
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
-from ..output import columns, geopackage
+from ..output import columns, files, geopackage
 from ..output.surface import Surface
 from .write_sheets import Sheet, plain
 from .write_wkb import wkb_of
@@ -37,15 +35,12 @@ SHORT_NAMES = {
     "skid_status": "skid_stat",
 }
 _NAME_BYTES, _TEXT_BYTES = 10, 254
-_CUT_SHORT = "the file was cut short, as happens on a full disk"
 
 
 def add_layer(sheet: Sheet, path: Path) -> list[str]:
     """To a GeoPackage, which the first layer creates."""
     options = columns.layer_options(sheet.fields.column_names)
-    told = _write(sheet, path, driver="GPKG", dataset_options=geopackage.DATASET_OPTIONS, layer_options=options)
-    _verify_layer(sheet, path, options["GEOMETRY_NAME"])
-    return told
+    return _write(sheet, path, driver="GPKG", dataset_options=geopackage.DATASET_OPTIONS, layer_options=options)
 
 
 def write_shapefile(sheet: Sheet, path: Path) -> list[str]:
@@ -75,6 +70,8 @@ def write_shapefile(sheet: Sheet, path: Path) -> list[str]:
     lower = path.with_suffix(".shp")
     told += _write(replace(sheet, fields=pa.table(arrays)), lower, driver="ESRI Shapefile", encoding="UTF-8")
     _verify_shapefile(sheet, lower)
+    if sheet.crs is not None and not path.with_suffix(".prj").exists():
+        told.append("A Shapefile cannot name this CRS. It is given in the run table.")
     lower.rename(path)
     return told
 
@@ -115,26 +112,12 @@ def _write(sheet: Sheet, path: Path, **options: Any) -> list[str]:
             pyogrio.write_arrow(fields, path, layer=sheet.table.name, **options)
         except (DataSourceError, DataLayerError, RuntimeError) as error:
             # GDAL's text can begin with a whole SQL statement.
-            raise OSError(str(error).rpartition("failed: ")[2]) from error
+            raise OSError(f"GDAL reports '{str(error).rpartition('failed: ')[2][:200]}'") from error
     return [f"Writing {sheet.table.name}: {w.message}" for w in caught if w.category is RuntimeWarning][:3]
 
 
-def _verify_layer(sheet: Sheet, path: Path, geometry: str) -> None:
-    """GDAL finishes a layer as it closes the file, where a failure goes unreported."""
-    name = sheet.table.name
-    try:
-        with closing(sqlite3.connect(path)) as db:
-            counted = db.execute("SELECT feature_count FROM gpkg_ogr_contents WHERE table_name = ?", [name]).fetchone()
-            parts = {row[0] for row in db.execute("SELECT name FROM sqlite_master WHERE tbl_name = ?", [name])}
-    except sqlite3.Error as error:
-        raise OSError(_CUT_SHORT) from error
-    indexed = sheet.table.shapes is None or f"rtree_{name}_{geometry}_delete" in parts
-    if counted != (len(sheet.table),) or not indexed:
-        raise OSError(_CUT_SHORT)
-
-
 def _verify_shapefile(sheet: Sheet, path: Path) -> None:
-    """Each part's header says how long it should be."""
+    """GDAL does not report what fails as it closes the files, but each header says how long its part should be."""
     heads, sizes = {}, {}
     for suffix in (".shp", ".shx", ".dbf"):
         with path.with_suffix(suffix).open("rb") as file:
@@ -142,12 +125,14 @@ def _verify_shapefile(sheet: Sheet, path: Path) -> None:
     rows, start, row_bytes = struct.unpack_from("<IHH", heads[".dbf"], 4)
     whole = (
         rows == len(sheet.table)
-        and sizes[".dbf"] >= start + rows * row_bytes
+        and sizes[".dbf"] == start + rows * row_bytes + 1
         and sizes[".shx"] == 100 + 8 * rows
         and sizes[".shp"] == 2 * struct.unpack_from(">I", heads[".shp"], 24)[0]
+        and path.with_suffix(".cpg").read_bytes() == b"UTF-8"
+        and (not path.with_suffix(".prj").exists() or path.with_suffix(".prj").read_bytes().endswith(b"]"))
     )
     if not whole:
-        raise OSError(_CUT_SHORT)
+        raise OSError(files.CUT_SHORT)
 
 
 def _short_names(sheet: Sheet) -> dict[str, str]:

@@ -13,6 +13,8 @@ from ..core.errors import InclinedGeoError, OutputError
 
 PathLike = str | os.PathLike[str]
 
+CUT_SHORT = "the file was cut short, as happens on a full disk"
+
 
 def check_file(path: PathLike, overwrite: bool = False, inputs: Iterable[PathLike] = ()) -> None:
     """Raises OutputError unless a new file could be put at `path` now."""

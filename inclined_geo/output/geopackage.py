@@ -7,7 +7,7 @@ opened through SQLite: closing it in any other way would drop the locks of a QGI
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
@@ -34,6 +34,24 @@ def check_target(path: PathLike, overwrite: bool = False, inputs: Iterable[Sourc
             # Readers get in the way of a file with a rollback journal, so this finds them too.
             db.execute("BEGIN EXCLUSIVE")
             _check(db, path, overwrite, inputs)
+
+
+def verify(staged_path: PathLike, rows: Mapping[str, int]) -> None:
+    """Raises OSError unless every layer is finished, with the number of rows given for it.
+
+    GDAL writes the counts, the spatial index and the triggers as it closes a file, and reports no failure there.
+    """
+    try:
+        with closing(sqlite3.connect(_uri(staged_path, "ro"), uri=True)) as db:
+            counts = dict(db.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents").fetchall())
+            names = {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
+            geometries = db.execute("SELECT table_name, column_name FROM gpkg_geometry_columns").fetchall()
+    except sqlite3.Error as error:
+        raise OSError(files.CUT_SHORT) from error
+    last_made = {f"trigger_delete_feature_count_{layer}" for layer in FIELDS}
+    last_made |= {f"rtree_{layer}_{column}_delete" for layer, column in geometries}
+    if not last_made <= names or any(counts.get(layer) != count for layer, count in rows.items()):
+        raise OSError(files.CUT_SHORT)
 
 
 def commit(staged_path: PathLike, path: PathLike, overwrite: bool = False, inputs: Iterable[Source] = ()) -> None:

@@ -72,6 +72,16 @@ def every(outcome: Outcome) -> list[Table]:
     return [landings(outcome), logs(outcome), routes(outcome), zones(outcome), run(outcome)]
 
 
+def sizes(result: Result) -> dict[str, int]:
+    """The number of rows in each layer with geometry."""
+    return {
+        "landings": len(numbered(result)),
+        "logs": len(result.status),
+        "routes": sum(len(stand.routes.landing) for stand in result.stands),
+        "zones": sum(len(stand.zones) for stand in result.stands),
+    }
+
+
 def numbered(result: Result) -> list[tuple[Landing, StandPlan | None]]:
     """Every landing with its stand, in the order of `landing_id`."""
     return [
