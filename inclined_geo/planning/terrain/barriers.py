@@ -78,11 +78,13 @@ def barriers_on(site: Site, grid: Grid) -> Barriers | None:
     idle = 0
     if site.crossings is not None:
         whole = shapely.union_all(layers)
+        shapely.prepare(whole)
         # A corridor of this width always holds a chain of moves.
         half_width_m = max(LEAST_HALF_WIDTH_M, 0.75 * grid.dx)
         crossings = shapely.intersection(site.crossings.near(bounds), box)
         gaps = [_gap(part, whole, half_width_m) for part in shapely.get_parts(crossings) if not part.is_empty]
-        idle = int(np.sum(~shapely.intersects(whole, np.array(gaps, object))))
+        # A long line that meets no barrier is just a road.
+        idle = sum(gap.length < 2 * LONGEST_BRIDGE_M and not whole.intersects(gap) for gap in gaps)
         layers = [layer.difference(shapely.union_all(gaps)) for layer in layers]
     layers = [layer for layer in layers if not layer.is_empty]
     shapely.prepare(layers)

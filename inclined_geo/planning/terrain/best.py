@@ -52,6 +52,11 @@ class Finder:
         self.mass_kg = np.where(mass_kg > 0, mass_kg, 1e-9 * mass_kg[mass_kg > 0].min())
         self.groups = Groups(hauls, sites, self.mass_kg)
 
+    @property
+    def exhaustive(self) -> bool:
+        """Whether every allowed site is searched from."""
+        return self.sites.only_points and len(self.sites.xy) <= FEW_SITES
+
     @cached_property
     def reach(self) -> Reach:
         return Reach(self.hauls)
@@ -82,7 +87,7 @@ class Finder:
     def best_site(self, logs: Ints, start: Floats | None) -> Floats | None:
         """None too if the sites that reach the most are all too far: leaving timber behind is no way round that."""
         trials = []
-        if len(self.sites.xy) <= FEW_SITES and self.sites.only_points:
+        if self.exhaustive:
             trials = [self.tried(site, logs) for site in self.sites.xy]
             most_kg = max((trial.reached_kg for trial in trials), default=0)
             trials = [trial for trial in trials if trial.reached_kg >= most_kg * (1 - 1e-12)]

@@ -10,14 +10,14 @@ from ..model import Candidates
 from .best import Finder
 from .groups import furthest_first
 
-NODES_TO_SEARCH = 10_000_000  # for all the candidates together
+MOVES_TO_SEARCH = 400_000_000  # for all the candidates together
 ALL_POINTS = 300  # `on` points are all offered up to this many, whatever the grid
 _SAMPLED_SITES = 20_000
 
 
 def candidates_of(finder: Finder, landings: int) -> Candidates:
     sites = finder.sites
-    afford = max(NODES_TO_SEARCH // finder.hauls.network.size, 40, 4 * landings)
+    afford = max(MOVES_TO_SEARCH // finder.hauls.network.moves, 40, 4 * landings)
     if len(sites.xy) <= (max(afford, ALL_POINTS) if sites.only_points else 40):
         return Candidates(sites.xy, sites.only_points)
     count = min(afford, 40 + 20 * landings)

@@ -26,7 +26,7 @@ from ..options import Options
 from .barriers import Barriers, widened
 
 FLOOR = 0.01  # of the work on the level: a log that runs by itself gives nothing back
-LINK_CELLS = 3  # the longest link, along either axis, between a point and a node
+LINK_CELLS = 5  # the longest link, along either axis, between a point and a node
 _TIE = 1e-6  # a grade exactly at its limit is allowed, whatever the rounding
 _CHUNK_PIECES = 100_000
 

@@ -14,8 +14,8 @@ from ..arrays import Floats, Ints
 from .hauls import CACHE_BYTES, Hauls, Outlook
 from .sites import Sites
 
-NODES_TO_SEARCH = 9_000_000  # for all the groups together
-FEWEST_GROUPS, MOST_GROUPS = 48, 256
+MOVES_TO_SEARCH = 300_000_000  # for all the groups together
+FEWEST_GROUPS, MOST_GROUPS = 48, 200
 FEW_LOGS = 8  # so few are searched from one by one, whatever the groups
 PILOTS = 6
 
@@ -34,7 +34,7 @@ class Grouping:
 class Groups:
     def __init__(self, hauls: Hauls, sites: Sites, mass_kg: Floats) -> None:
         self.hauls, self.sites, self.mass_kg = hauls, sites, mass_kg
-        self.count = int(np.clip(NODES_TO_SEARCH // hauls.network.size, FEWEST_GROUPS, MOST_GROUPS))
+        self.count = int(np.clip(MOVES_TO_SEARCH // hauls.network.moves, FEWEST_GROUPS, MOST_GROUPS))
         room = max(2 * self.count, CACHE_BYTES // (9 * (hauls.network.size + len(sites.between))))
         self.outlook = lru_cache(room)(lambda log: hauls.outlook(log, sites.between, sites.links))
 

@@ -12,10 +12,10 @@ from ..arrays import Bools, Floats, Ints
 from ..ground import NEAR_M
 from .ground import LINK_CELLS
 from .links import ON_NODE_M, Links, links_of, on_hole
-from .network import Tree, Network
+from .network import Network, Tree
 from .winch import cables_of
 
-MANY_LOGS = 50_000  # past this a log is linked to 4 nodes, not 16
+LOG_LINKS = 250_000  # in all; but no log has fewer than 4
 CACHE_BYTES = 200_000_000
 DIRECT = -1
 
@@ -52,7 +52,9 @@ class Hauls:
     def __init__(self, network: Network, xy: Floats, winch_m: float, max_distance_m: float, dem_cell_m: float) -> None:
         self.network, self.ground, self.xy = network, network.ground, xy
         self.max_distance_m = max_distance_m
-        self._link_cells = 2 if len(xy) <= MANY_LOGS else 1
+        # Links that are as long as the moves have as fine a choice of direction.
+        self._landing_cells = LINK_CELLS if network.directions > 40 else 3
+        self._link_cells = int(np.clip(np.sqrt(LOG_LINKS / len(xy)) / 2, 1, self._landing_cells))
         # Averaging moves the DEM's edge by up to a cell, and logs are kept a little way beyond it.
         self._landing_stray_m = 1.5 * self.ground.cell_m + dem_cell_m / 2
         log_stray_m = 1.5 * self.ground.cell_m + max(NEAR_M, 2 * dem_cell_m) + dem_cell_m
@@ -74,12 +76,12 @@ class Hauls:
         ground = self.ground
         node = ground.nearest_node(sites)
         on_node = (np.hypot(*(ground.xy_of(node) - sites).T) <= ON_NODE_M) & ~ground.closed.ravel()[node]
-        shape = len(sites), (2 * LINK_CELLS) ** 2
+        shape = len(sites), (2 * self._landing_cells) ** 2
         links = Links(np.repeat(node[:, None], shape[1], 1), np.full(shape, np.inf), np.zeros(shape))
         links.work_j_kg[on_node & ~ground.barred[0].ravel()[node], 0] = 0
         between = np.flatnonzero(~on_node & ground.holds(sites))
         if len(between):
-            found = links_of(ground, sites[between], LINK_CELLS, leaving=False, stray_m=self._landing_stray_m)
+            found = links_of(ground, sites[between], self._landing_cells, leaving=False, stray_m=self._landing_stray_m)
             links.nodes[between], links.work_j_kg[between] = found.nodes, found.work_j_kg
             links.length_m[between] = found.length_m
         return links

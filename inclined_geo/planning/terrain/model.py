@@ -61,6 +61,11 @@ class TerrainModel:
             raise self._allowed.nothing_left()
         return Finder(self.hauls, sites, self._allowed, self.mass_kg, self._prices)
 
+    @property
+    def exhaustive(self) -> bool:
+        """Whether `best_site` is proven, as against the best found."""
+        return self.finder.exhaustive
+
     def skids(self, site: Floats) -> Skids:
         haul = self.hauls.to(_point(site))
         return Skids(haul.work_j_kg, haul.distance_m)

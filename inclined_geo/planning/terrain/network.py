@@ -20,21 +20,24 @@ _EIGHTH = {32: [(1, 0), (3, 1), (2, 1), (3, 2), (1, 1)]}
 _EIGHTH[40] = [*_EIGHTH[32], (5, 1)]
 _EIGHTH[80] = [*_EIGHTH[40], (10, 1), (4, 1), (5, 2), (5, 3), (5, 4)]
 _FEW_CELLS, _MANY_CELLS = 60_000, 300_000
-_STEEP_SHARE = 0.65
+_FEW_LOGS = 100
+_EVEN_SHARE, _STEEP_SHARE = 0.1, 0.7  # of μ
 MAX_SOURCES = 128
 _FINITE = 1e300  # as a search's limit, it keeps out the forbidden moves, whose work is infinite
 
 
 def directions_for(ground: Ground, logs_xy: Floats, cells: int) -> int:
-    """More directions cost time, and matter most on an even slope near the friction angle.
+    """More directions cost time. They matter on even ground, where nothing else hides the grid's own.
 
-    There the descent all but pays for the friction, so a small error in length is a large share of what is left.
+    A few logs draw a landing onto their grid lines. Near the friction angle the descent all but pays for the
+    friction, so a small error in length is a large share of what is left.
     """
     if cells > _MANY_CELLS:
         return 32
     corner = np.minimum(ground.in_cells(logs_xy).astype(np.intp), np.array(ground.shape[::-1]) - 2)
-    slope = math.hypot(*ground.patches[:2, corner[:, 1], corner[:, 0]].mean(axis=1))
-    return 80 if slope > _STEEP_SHARE * ground.machine.mu and cells <= _FEW_CELLS else 40
+    rise = ground.patches[:2, corner[:, 1], corner[:, 0]] / ground.machine.mu
+    even, steep = math.hypot(*rise.std(axis=1)) < _EVEN_SHARE, math.hypot(*rise.mean(axis=1)) > _STEEP_SHARE
+    return 80 if cells <= _FEW_CELLS and even and (steep or len(logs_xy) <= _FEW_LOGS) else 40
 
 
 @dataclass(frozen=True)
@@ -63,9 +66,9 @@ class Network:
     """Every node has a slot for every direction. One more node is wired afresh to the sources of each search."""
 
     def __init__(self, ground: Ground, directions: int, progress: Progress = SILENT) -> None:
-        self.ground, self.progress = ground, progress
+        self.ground, self.directions, self.progress = ground, directions, progress
         self.size = size = math.prod(ground.shape)
-        self.searches = 0
+        self.moves, self.searches = size * directions, 0
         half = {m for a, b in _EIGHTH[directions] for m in ((a, b), (b, a), (-a, b), (-b, a)) if m[::-1] > (0, 0)}
         moves = sorted(half | {(-di, -dj) for di, dj in half}, key=lambda move: move[::-1])
         self._move_m = np.hypot(*np.transpose(moves)) * ground.cell_m

@@ -10,13 +10,13 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints
 from ..model import Field
 from ..result import ZONE_PERCENTS
-from .best import FEW_SITES, Finder
+from .best import Finder
 from .ground import Ground
 from .groups import Grouping, furthest_first
 from .residual import Residual
 
 AIM = 4e-4  # the standard error to reach at the zones' edges, as a share of the work
-NODES_TO_SEARCH = 5_000_000
+MOVES_TO_SEARCH = 200_000_000
 FEWEST_SEARCHES, MOST_SEARCHES = 40, 120
 _WATCHED_NODES = 1500
 _CHUNK_NODES = 50_000
@@ -44,7 +44,7 @@ def field_of(finder: Finder, mass_kg: Floats, otherwise_j_kg: Floats, near: Floa
     now, sites = finder.hauls.searched(near), finder.sites
     here = np.isfinite(now.work_j_kg) & ~now.too_far
     move = Move(finder, mass_kg * (here | np.isfinite(otherwise_j_kg)), otherwise_j_kg, here & np.isinf(otherwise_j_kg))
-    if sites.only_points and 0 < len(sites.xy) <= FEW_SITES:
+    if finder.exhaustive and len(sites.xy):
         # No other point is allowed, so each may as well have the exact value of the nearest that is.
         points = np.vstack([sites.xy, near])
         exact_j = np.array([np.inf if len(lost) else work_j for work_j, lost in map(move.exact_j, points)])
@@ -103,7 +103,7 @@ def _put_right(move: Move, grouping: Grouping, work_j: Floats, matters: Bools, n
     cost_j, whole_j = work_j[nodes[choices]] + opening_j[1:], total_j + opening_j[0]
     levels_j = whole_j * (1 + np.array(ZONE_PERCENTS) / 100)
     index = int(choices[np.hypot(*(xy[choices] - near).T).argmin()])
-    for done in range(int(np.clip(NODES_TO_SEARCH // len(work_j), FEWEST_SEARCHES, MOST_SEARCHES))):
+    for done in range(int(np.clip(MOVES_TO_SEARCH // hauls.network.moves, FEWEST_SEARCHES, MOST_SEARCHES))):
         residual.learn(index, move.exact_j(xy[index])[0] - work_j[nodes[index]])
         if done & (done - 1) == 0:  # the edges move less and less
             off_j = np.abs((cost_j + _residual_j(residual, choices))[:, None] - levels_j).min(axis=1)
