@@ -77,7 +77,7 @@ def prepared(logs=None, tiles=None, layers=None, **options):
 
 
 def heights_at_logs(site):
-    return site.dem.window(site.dem.bounds).sample(site.xy)
+    return site.dem.window(site.dem.bounds).sample(np.nan_to_num(site.xy, nan=1e9))
 
 
 def save(path, values, transform, crs=UTM, driver="GTiff", **profile):

@@ -8,7 +8,7 @@ import pytest
 import rasterio
 import rasterio.shutil
 from affine import Affine
-from hillside import CORNER, LOGS, UTM, height, heights_at_logs, hill, prepared, save
+from hillside import CORNER, LOGS, UTM, centres, height, heights_at_logs, hill, prepared, save
 from rasterio.io import MemoryFile
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
@@ -158,3 +158,47 @@ def test_what_is_no_dem_is_refused(tif, tmp_path):
     ]:
         with pytest.raises(InputError, match=words):
             check(source)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_an_ascii_grid_saved_by_a_text_editor(tif, encoding):
+    path = tif.with_name("dem.asc")
+    rasterio.shutil.copy(tif, path, driver="AAIGrid")
+    path.write_text(path.read_text(), encoding)
+    check(path)
+    assert "UTM" in open_dem(path)[0].info.crs
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "encoding"),
+    [
+        ("", "{x} {y} {z}", "ascii"),
+        ("northing;easting;height", "{y};{x};{z}", "utf-8-sig"),
+        ("id\tx\ty\tElev_m", "7\t{x}\t{y}\t{z}", "utf-16"),
+        ('Ground model\n"x","y","z"', '"{x}","{y}","{z}"', "ascii"),
+    ],
+)
+def test_xyz_points_in_any_order_with_gaps(tmp_path, header, line, encoding):
+    values, transform = hill(shape=(24, 30))
+    xy, expected = centres(transform, values.shape), values.ravel().copy()
+    order = np.random.default_rng(0).permutation(len(xy))
+    lines = [line.format(x=xy[k, 0], y=xy[k, 1], z=expected[k] if k != order[50] else "NA") for k in order[9:]]
+    expected[[*order[:9], order[50]]] = np.nan
+    (tmp_path / "dem.xyz").write_text("\n".join([header, *lines]), encoding)
+    dem = prepared(tiles=open_dem(tmp_path / "dem.xyz")).site.dem
+    np.testing.assert_array_equal(dem.window(dem.bounds).cell_values(xy), expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("x,y,volume\n" + "".join(f"{x:.2f},{y:.2f},1.5\n" for x, y in LOGS), "give the logs before the DEM"),
+        ("\ufeffx y z\n0 0 5\n1 0 5\n0 1 5\n1 1 5\n1 0 6", "two different heights at x 1, y 0"),
+        ("name,age\nfir,80", "neither an ASCII grid"),
+        ("", "is empty"),
+    ],
+)
+def test_text_that_is_no_dem(tmp_path, text, words):
+    (tmp_path / "dem.csv").write_text(text, "utf-8")
+    with pytest.raises(InputError, match=words):
+        open_dem(tmp_path / "dem.csv")

@@ -190,3 +190,9 @@ def test_x_and_y_are_refused_beside_a_geometry():
         prepared(layer(LOGS, a=LOGS[:, 0], b=LOGS[:, 1]), x="a", y="b")
     found = prepared(layer([None] * len(LOGS), a=LOGS[:, 0], b=LOGS[:, 1]), x="a", y="b")
     np.testing.assert_array_equal(found.site.xy, LOGS)
+
+
+def test_coordinates_that_their_crs_cannot_hold():
+    tile = raster(hill()[0], Affine(5, 0, CORNER[0] + 32e6, 0, 5, CORNER[1]))
+    with pytest.raises(InputError, match=r"x 32512.* is nowhere on the earth"):
+        prepared(layer(LOGS + np.array([32e6, 0])), tile)

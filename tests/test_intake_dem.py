@@ -121,6 +121,13 @@ def test_a_resampled_hole_does_not_bleed_into_the_heights():
     assert worst_error(grid) < 0.01
 
 
+def test_a_zero_collar_is_no_height_even_beside_declared_nodata():
+    values = np.where(np.arange(120) < 25, 0, hill()[0])
+    found = prepared(tiles=raster(values, NORTH_UP, nodata=(-9999,)))
+    assert np.isnan(whole(found.site).values).sum() == 25 * 120
+    assert said(found.warnings, "exactly 0")
+
+
 def test_zero_is_a_height_on_a_shore():
     values = np.maximum(hill()[0] - 680, 0)
     np.testing.assert_array_equal(whole(prepared(tiles=raster(values, NORTH_UP)).site).values, values[::-1])

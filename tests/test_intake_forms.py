@@ -10,10 +10,12 @@ import rasterio
 import shapely
 from affine import Affine
 from hillside import CORNER, FEET, LOGS, UTM, centres, heights_at_logs, hill, layer, moved, prepared, said, save
+from scipy.ndimage import map_coordinates
 from sites import OUTSIDE, needs_outside
 
 import inclined_geo
 from inclined_geo import InputError
+from inclined_geo.intake.table import read_table
 from inclined_geo.io.dem import open_dem
 
 MASS_KG = np.random.default_rng(3).uniform(200, 1500, len(LOGS)).round()
@@ -67,7 +69,8 @@ def test_forms_of_the_dem(plain, tmp_path, form, options):
     _, expected, row = plain
     xy, found = landing(frame(LOGS, kg=MASS_KG), written(tmp_path, **form), weight="kg", **options)
     assert np.hypot(*(xy - expected)) < 0.1
-    assert found.work_mj == pytest.approx(row.work_mj, rel=2e-3)
+    # The next UTM zone is near enough to true scale to be kept, and stretches the site by 0.25%.
+    assert found.work_mj == pytest.approx(row.work_mj, rel=5e-3 if form.get("crs") == "EPSG:25833" else 2e-3)
     assert found.upslope_deg == pytest.approx(row.upslope_deg, abs=0.1)
 
 
@@ -139,9 +142,10 @@ def test_awkward_dems_give_the_plane_of_their_own_cells(name, crs, options):
     with rasterio.open(AWKWARD / name) as dataset:
         values = dataset.read(1, masked=True).astype(float).filled(np.nan)
         xy = centres(dataset.transform, values.shape).reshape(*values.shape, 2)
-    row, column = (size // 2 for size in values.shape)
-    part = np.s_[row - 20 : row + 20, column - 20 : column + 20]
-    z, xy = values[part].ravel(), xy[part].reshape(-1, 2)
+    (top, bottom), (left, right) = ((size // 4, size // 4 + min(size // 3, 200)) for size in values.shape)
+    z, xy = values[top:bottom, left:right].ravel(), xy[top:bottom, left:right].reshape(-1, 2)
+    # On the corners of cells, so that the hull leaves no doubt which cells are under it.
+    logs = np.array([dataset.xy(row, column, offset="ul") for row in (top, bottom) for column in (left, right)])
     metres = xy
     if crs:
         lon, lat = moved(xy, crs, "EPSG:4326").T
@@ -149,14 +153,22 @@ def test_awkward_dems_give_the_plane_of_their_own_cells(name, crs, options):
     rise = np.linalg.lstsq(np.column_stack([metres - metres.mean(axis=0), np.ones(len(z))]), z, rcond=None)[0][:2]
 
     # Without a CRS, so that it has to be worked out.
-    _, found = landing(frame(xy, None), AWKWARD / name, None, **options)
+    _, found = landing(frame(logs, None), AWKWARD / name, None, **options)
     assert found.slope_deg == pytest.approx(np.degrees(np.arctan(np.hypot(*rise))), abs=0.2)
     assert found.upslope_deg == pytest.approx(np.degrees(np.arctan2(*rise)) % 360, abs=3)
     assert found.max_distance_m > np.ptp(metres, axis=0).min() / 2
-    site = prepared(layer(xy, None), open_dem(AWKWARD / name), **options).site
-    everything = site.dem.window(site.dem.bounds).values
-    assert np.nanmax(everything) == pytest.approx(np.nanmax(values), abs=15)
-    assert np.nanmin(everything) == pytest.approx(np.nanmin(values), abs=15)
+
+    ready = prepared(layer(logs, None), open_dem(AWKWARD / name), **options)
+    grid = ready.site.dem.window(ready.site.dem.bounds)
+    x, y = ready.frame.to_output(np.column_stack([axis.ravel() for axis in np.meshgrid(grid.xs, grid.ys)])).T
+    dx, _, west, _, dy, north = dataset.transform[:6]
+    places = np.array([(y - north) / dy, (x - west) / dx]) - 0.5
+    expected = map_coordinates(values, places, order=1, cval=np.nan)
+    known = np.isfinite(expected)
+    assert known.mean() > 0.9
+    np.testing.assert_allclose(grid.values.ravel()[known], expected[known], atol=0.01)
+    under = map_coordinates(values, places, order=0, mode="grid-constant", cval=np.nan)
+    np.testing.assert_array_equal(np.isnan(grid.values.ravel()), np.isnan(under))
 
 
 @needs_outside
@@ -178,14 +190,13 @@ def test_a_crs_in_feet_with_silent_heights_is_a_question(name):
 )
 def test_derived_dems_give_their_originals_landing(logs, name, options, expected, work_mj):
     xy, found = landing(OUTSIDE / logs, AWKWARD / name, None, **options)
-    assert np.hypot(*(xy - expected)) < 0.5
-    assert found.work_mj == pytest.approx(work_mj, rel=2e-3)
+    # The agreement that is stated with these answers.
+    assert np.hypot(*(xy - expected)) < 1
+    assert found.work_mj == pytest.approx(work_mj, rel=0.01)
 
 
 @needs_outside
 def test_wef_is_a_local_grid_whose_stems_stand_at_their_own_elevations():
-    from inclined_geo.intake.table import read_table
-
     table = read_table(OUTSIDE / "wef" / "trees.csv")
     found = prepared(table, open_dem(OUTSIDE / "wef" / "dem.tif"))
     assert (len(found.site.xy), np.isnan(found.site.xy[:, 0]).sum()) == (2422, 108)

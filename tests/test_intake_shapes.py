@@ -93,7 +93,7 @@ def test_labels_beside_the_lines_are_left_out_aloud():
 def test_a_restriction_in_the_wrong_place_is_never_silent(option):
     assert said(with_layer(option, [ROAD], "EPSG:25833").warnings, f"`{option}`", "more than 200", "CRS")
     assert said(with_layer(option, [at_site("LINESTRING (5000 0, 5000 900)")]).warnings, "4.6 km")
-    assert not with_layer(option, [ROAD]).warnings
+    assert not with_layer(option, [ROAD.buffer(5)]).warnings
     with pytest.raises(InputError, match="names no CRS, and lies nowhere near"):
         with_layer(option, [shapely.transform(ROAD, lambda xy: moved(xy, UTM, "EPSG:3857"))], None)
 
@@ -104,3 +104,9 @@ def test_a_layer_on_the_earth_cannot_join_a_local_grid(xy, crs):
     with pytest.raises(InputError, match="`crs` or `dem_crs`"):
         prepared(logs, tile, {"on": [layer(xy, crs)]})
     assert prepared(logs, tile, {"existing": [layer([CORNER], None)]}).site.existing.tolist() == [list(CORNER)]
+
+
+def test_lines_to_avoid_need_a_buffer():
+    layers = {"avoid": [layer([ROAD])]}
+    assert said(prepared(layers=layers).warnings, "`buffer`")
+    assert not prepared(layers=layers, avoid=["streams"], buffer=20).warnings

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..planning.arrays import Floats
 from .remarks import Remarks
 from .sources import Projections
@@ -87,9 +87,12 @@ def choose_frame(
     """The DEM's CRS, or else the logs', if it is true to scale at `xy`; otherwise a map made for the site."""
     lonlat = projections.transform(_landmarks(xy), logs_crs, WGS84)
     lonlat = lonlat[np.isfinite(lonlat[:, 0])]
-    candidates: Sequence[str] = [crs for crs in (dem_crs, logs_crs) if crs]
-    chosen = next((crs for crs in candidates if _scale_error(crs, lonlat, projections) <= MOST_SCALE_ERROR), None)
     logs = projections.describe(logs_crs)
+    if not len(lonlat):
+        x, y = xy[0]
+        raise InputError(f"In {logs.name}, the logs' x {x:.0f}, y {y:.0f} is nowhere on the earth. Check their CRS.")
+    candidates = [crs for crs in (dem_crs, logs_crs) if crs]
+    chosen = next((crs for crs in candidates if _scale_error(crs, lonlat, projections) <= MOST_SCALE_ERROR), None)
     if chosen is None:
         # Rounded, so that the same site gets the same lattice from any copy of its logs.
         chosen = _transverse_mercator(*np.round(lonlat[0], 2))

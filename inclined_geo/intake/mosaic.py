@@ -41,7 +41,9 @@ class Tile:
             if info.scale == 1:
                 marks += (-999.0,)
             if not info.nodata:
-                marks += USUAL_MARKS + ((0.0,) if self.zero_is_nodata else ())
+                marks += USUAL_MARKS
+            if self.zero_is_nodata:
+                heights_m[heights_m == 0] = np.nan
         for mark in marks:
             heights_m[stored == mark] = np.nan
         return heights_m[:: self.row_order, :: self.column_order]

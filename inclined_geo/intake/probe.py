@@ -42,7 +42,7 @@ def probed(mosaic: Mosaic, conversion: Conversion, xy: Floats, remarks: Remarks)
             "Check that it has heights there, and that 0 is not its mark for no value."
         )
     elif len(others_m) and others_m.min() > _CLIFF_M:
-        if len(others_m) < len(heights_m) and not all(tile.raster.info.nodata for tile in mosaic.tiles):
+        if len(others_m) < len(heights_m):
             remarks.warnings.append(
                 f"The DEM has cells of exactly 0 beside ground of {others_m.min():.0f} m and more. "
                 "They were taken as having no value."

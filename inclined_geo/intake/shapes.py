@@ -78,6 +78,11 @@ def _layer(features: Features, option: str, setting: Setting, options: Options, 
         remarks.warnings.append(f"{problem}{effect}. Check its CRS, and that it is the right layer.")
 
     was_polygon = shapely.get_dimensions(placed) == POLYGON
+    if option == "avoid" and not options.buffer and len(placed) and not was_polygon.any():
+        remarks.warnings.append(
+            f"The {title} has only points or lines, so a landing may lie right beside them. "
+            "Give the distance to keep with `buffer`."
+        )
     placed, _, broken = repaired(placed)
     if mended := int(was_polygon[broken].sum()):
         remarks.notes.append(f"The {title} has {counted(mended, 'invalid polygon')}, repaired for this plan.")

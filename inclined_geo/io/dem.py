@@ -13,7 +13,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +30,10 @@ from rasterio.windows import Window
 from ..core.errors import InputError
 from ..intake.cache import ArrayCache
 from ..intake.sources import Raster, RasterInfo
+from ..intake.table_text import decoded
 from ..intake.wording import listed
 from ..planning.arrays import Floats
+from . import dem_text
 
 MAX_COPIED_CELLS = 250_000_000  # of a dataset that has no file to go back to
 _SUFFIXES = (".tif", ".tiff", ".asc", ".xyz", ".img", ".dem", ".hgt", ".bil", ".flt")
@@ -143,11 +145,31 @@ def _reading(name: str) -> Iterator[None]:
         ) from error
 
 
-def _from_file(address: str, name: str, strips: ArrayCache) -> FileRaster:
+def _from_file(address: str, name: str, strips: ArrayCache) -> FileRaster | ArrayRaster:
     with _reading(name), warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        with rasterio.open(address) as dataset:
-            return FileRaster(_info(dataset, name), address, _strip_rows(dataset), strips)
+        try:
+            with rasterio.open(address) as dataset:
+                return FileRaster(_info(dataset, name), address, _strip_rows(dataset), strips)
+        except RasterioError:
+            text = address.lower().endswith(dem_text.SUFFIXES) and os.path.isfile(address)
+            if not text or os.path.getsize(address) > dem_text.MAX_BYTES:
+                raise
+        return _from_text(Path(address))
+
+
+def _from_text(path: Path) -> ArrayRaster:
+    text, _ = decoded(path.read_bytes())
+    if not text.strip():
+        raise InputError(f"The DEM '{path.name}' is empty. Copy or download it again.")
+    sidecar = path.with_suffix(".prj")
+    crs = decoded(sidecar.read_bytes())[0] if sidecar.is_file() else None
+    if dem_text.is_grid(text):
+        with MemoryFile(text.lstrip().encode(), filename=path.name) as memory, memory.open() as dataset:
+            return ArrayRaster(replace(_info(dataset, path.name), crs=crs), _band(dataset, None))
+    heights, geotransform = dem_text.gridded(text, path.name)
+    rows, columns = heights.shape
+    return ArrayRaster(RasterInfo(path.name, rows, columns, geotransform, crs, "float64", ("gray",)), heights)
 
 
 def _from_dataset(dataset: Any, strips: ArrayCache) -> Raster:
@@ -165,7 +187,7 @@ def _from_dataset(dataset: Any, strips: ArrayCache) -> Raster:
         if on_disk and origin.mode == "r":
             tile = _from_file(_as_vrt(dataset) if warped else _addresses(dataset.name)[0][0], name, strips)
             if (tile.info.rows, tile.info.columns, tile.info.geotransform) == (*dataset.shape, info.geotransform):
-                return FileRaster(info, tile.address, tile.strip_rows, strips)
+                return replace(tile, info=info)
         if info.rows * info.columns > MAX_COPIED_CELLS:
             raise InputError(
                 f"'{name}' has {info.columns:,} × {info.rows:,} cells, too many to copy. "
