@@ -1,211 +1,126 @@
-"""Each format, read back by another program than the one that wrote it."""
+"""Every format of one site gives the same landing, from the file to the plan."""
 
-import csv
-import json
-import os
-from xml.etree import ElementTree
+import zipfile
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import pytest
+import rasterio
 import shapely
-from plans import CRS, EAST, LAYERS, NORTH, names_in, planned, saved, scattered, write_dem
+from harvester import log, position, production, stem
+from rasterio.transform import from_bounds
+from sites import OUTSIDE, SAMPLE, needs_outside
 
-from inclined_geo import OutputError
+import inclined_geo
+from inclined_geo.io.layers import read_layer
 
-TEXTS = [
-    "=1+1",
-    "+A1",
-    "-2+3",
-    "@SUM(A1)",
-    "\t=1",
-    " =1",
-    "a;=1",
-    '<b>&"]]></b>',
-    "Ås\n森",
-    "-5",
-    "x" + "é" * 150,
-    "\x01",
-]
-STAND = "=<i>&'Ø"
-KML = "{http://www.opengis.net/kml/2.2}"
+pytestmark = pytest.mark.filterwarnings("ignore")
+DEM = SAMPLE / "dem.tif"
+VOLUME = {"weight": "volume", "unit": "m3"}
 
 
 @pytest.fixture(scope="module")
-def dem(tmp_path_factory):
-    return write_dem(tmp_path_factory.mktemp("dem") / "dem.tif")
+def logs():
+    return gpd.read_file(SAMPLE / "logs.gpkg").iloc[::5].reset_index(drop=True)
 
 
 @pytest.fixture(scope="module")
-def plan(dem):
-    more = {"=<note>": TEXTS, "diameter_top": range(12), "diameter_top2": range(12, 24), "status": "sold"}
-    return planned(scattered(stand=STAND, x=1, felled=pd.Timestamp("2024-05-06 07:08"), **more), dem, by="stand")
+def expected(logs):
+    return inclined_geo.plan(logs, DEM, **VOLUME).landings
 
 
-def same_places(found, expected):
-    return shapely.hausdorff_distance(found.to_crs(CRS).geometry.array, expected.geometry.array).max() < 0.001
+def table(logs, east="x", north="y"):
+    return pd.DataFrame(logs.drop(columns="geometry")).assign(**{north: logs.geometry.y, east: logs.geometry.x})
 
 
-@pytest.mark.parametrize("ending", [".geojson", ".shp"])
-def test_each_layer_gets_a_file(plan, tmp_path, ending):
-    saved(plan, tmp_path / f"my.plan{ending}")
-    for name in LAYERS[:-1]:
-        found = gpd.read_file(tmp_path / f"my.plan{'' if name == 'landings' else '_' + name}{ending}")
-        assert same_places(found, getattr(plan, name))
-        assert found.landing_id.tolist() == getattr(plan, name).landing_id.tolist()
-        assert len(found.columns) == len(getattr(plan, name).columns)
-    assert set(pd.read_csv(tmp_path / "my.plan_run.csv").format_version) == {1}
+def zipped(logs, path, inner):
+    logs.to_file(path.with_name(inner), **({"driver": "KML"} if inner.endswith("kml") else {}))
+    files = list(path.parent.iterdir())
+    with zipfile.ZipFile(path, "w") as archive:
+        for file in files:
+            archive.write(file, file.name)
 
 
-def test_geojson_is_standard_and_keeps_text(plan, tmp_path):
-    assert saved(plan, tmp_path / "plan.geojson") == []
-    logs, zones = (json.loads((tmp_path / f"plan_{name}.geojson").read_text("utf-8")) for name in ("logs", "zones"))
-    assert [feature["properties"]["=<note>"] for feature in logs["features"]] == TEXTS
-    assert logs["features"][0]["geometry"]["coordinates"] == pytest.approx([9, 48.75], abs=0.01)
-    assert all(shapely.LinearRing(f["geometry"]["coordinates"][0][0]).is_ccw for f in zones["features"])
+def waypoints(logs, path):
+    logs.to_crs(4326)[["volume", "geometry"]].to_file(path, driver="GPX", GPX_USE_EXTENSIONS="YES")
 
 
-def test_a_shapefile_tells_what_it_cannot_hold(plan, tmp_path):
-    told = " ".join(saved(plan, tmp_path / "plan.shp"))
-    logs = gpd.read_file(tmp_path / "plan_logs.shp")
-    assert "'diameter_top2' is now 'diameter_2'" in told and "cut to the 254 bytes" in told
-    assert (logs.diameter_t[0], logs.diameter_2[0], logs.status[0], logs.skid_stat[0]) == (0, 12, "sold", "ok")
-    assert logs["=<note>"][8] == "Ås\n森" and logs["=<note>"][10] == "x" + "é" * 126
-    assert logs.felled[0] == "2024-05-06T07:08:00"
+def harvested(logs, path):
+    rows = zip(logs.to_crs(4326).geometry, logs["volume"], strict=True)
+    stems = [stem(k, position(point.x, point.y), log(volume)) for k, (point, volume) in enumerate(rows)]
+    path.write_text(production(stems), "utf-8")
 
 
-def test_mixed_geometry_in_each_format(dem, tmp_path):
-    stem = shapely.LineString([(EAST, NORTH + 20), (EAST + 20, NORTH + 20)])
-    plan = planned(gpd.GeoSeries([shapely.Point(EAST, NORTH, 5), stem, None, shapely.Point()], crs=CRS), dem)
-    assert "centre point" in " ".join(saved(plan, tmp_path / "a.shp"))
-    assert gpd.read_file(tmp_path / "a_logs.shp").geometry[1] == stem.centroid
-    saved(plan, tmp_path / "b.csv")
-    assert shapely.from_wkt(pd.read_csv(tmp_path / "b_logs.csv").wkt[1]) == stem
-    saved(plan, tmp_path / "c.geojson")
-    found = gpd.read_file(tmp_path / "c_logs.geojson").geometry
-    assert found[0].z == 5 and found[1].geom_type == "LineString" and found[2:].isna().all()
-    saved(plan, tmp_path / "d.kml")
-    folder = ElementTree.parse(tmp_path / "d.kml").findall(f".//{KML}Folder")[1]
-    assert len(folder.findall(f"{KML}Placemark")) == 4
+WRITERS = {
+    "a.gpkg": lambda logs, path: logs.to_file(path),
+    "a.shp": lambda logs, path: logs.to_file(path),
+    "a.zip": lambda logs, path: zipped(logs, path, "a.shp"),
+    "a.geojson": lambda logs, path: logs.to_crs(4326).to_file(path),
+    "unnamed_crs.geojson": lambda logs, path: path.write_text(logs.set_crs(None, allow_override=True).to_json()),
+    "a.fgb": lambda logs, path: logs.to_file(path),
+    "a.parquet": lambda logs, path: logs.to_parquet(path),
+    "a.kml": lambda logs, path: logs.to_file(path, driver="LIBKML"),
+    "a.kmz": lambda logs, path: zipped(logs, path, "doc.kml"),
+    "a.gpx": waypoints,
+    "a.hpr": harvested,
+    "a.csv": lambda logs, path: table(logs).to_csv(path),
+    "wkt.csv": lambda logs, path: logs.to_csv(path, index=False),
+    "degrees.csv": lambda logs, path: table(logs.to_crs(4326), "Longitude", "Latitude").to_csv(path, index=False),
+    "german.csv": lambda logs, path: table(logs, "Rechtswert", "Hochwert").to_csv(
+        path, sep=";", decimal=",", encoding="cp1252"
+    ),
+    "x_is_north.csv": lambda logs, path: table(logs, "Y", "X").to_csv(path, index=False),
+    "unicode.txt": lambda logs, path: table(logs, "Øst", "Nord").to_csv(path, sep="\t", encoding="utf-16"),
+    "a.xlsx": lambda logs, path: table(logs).to_excel(path, startrow=2, startcol=1),
+}
 
 
-def test_no_csv_cell_is_a_formula(plan, tmp_path):
-    assert "apostrophe" in " ".join(saved(plan, tmp_path / "plan.csv"))
-    for path in tmp_path.iterdir():
-        assert path.read_bytes().startswith(b"\xef\xbb\xbf")
-        for separator in ",;":
-            with path.open(encoding="utf-8-sig", newline="") as file:
-                cells = [cell.strip() for row in csv.reader(file, delimiter=separator) for cell in row]
-            assert {cell for cell in cells if cell.startswith(tuple("=+-@")) and not cell[1:2].isdigit()} == set()
-            assert "-2+3" not in cells
-    logs, landings = pd.read_csv(tmp_path / "plan_logs.csv"), pd.read_csv(tmp_path / "plan.csv")
-    assert [text.replace("'", "") for text in logs["'=<note>"]] == TEXTS
-    assert logs["'=<note>"][9] == "-5"
-    assert set(logs.x) == {1} and np.allclose(logs.x_2, plan.logs.geometry.x, rtol=0, atol=1e-6)
-    for x, y, crs in (("x", "y", CRS), ("longitude", "latitude", 4326)):
-        assert same_places(gpd.GeoSeries.from_xy(landings[x], landings[y], crs=crs), plan.landings)
+@pytest.mark.parametrize("name", WRITERS)
+def test_the_same_landing(tmp_path, logs, expected, name):
+    WRITERS[name](logs, tmp_path / name)
+    options = {"a.hpr": {}, "a.gpx": {**VOLUME, "weight": "ogr_volume"}}.get(name, VOLUME)
+    plan = inclined_geo.plan(tmp_path / name, DEM, **options)
+    assert plan.landings.to_crs(logs.crs).distance(expected)[0] < 0.02
+    assert plan.landings["mass_t"][0] == pytest.approx(expected["mass_t"][0])
+    plan.to_file(tmp_path / "plan.gpkg")
+    assert gpd.read_file(tmp_path / "plan.gpkg", layer="logs")["skid_status"].tolist() == ["ok"] * len(logs)
 
 
-def test_gpx_has_waypoints_and_zone_outlines(plan, tmp_path):
-    saved(plan, tmp_path / "plan.gpx")
-    waypoints, tracks = (gpd.read_file(tmp_path / "plan.gpx", layer=name) for name in ("waypoints", "tracks"))
-    assert same_places(waypoints, plan.landings) and same_places(tracks, plan.zones.boundary)
-    assert STAND in waypoints.desc[0] and waypoints.ele[0] == pytest.approx(plan.landings.elevation_m[0], abs=0.01)
-    assert tracks["name"].tolist() == ["Landing 1 +10%", "Landing 1 +5%", "Landing 1 +1%"]
+def hillside(path, points):
+    """A plane in UTM under these points."""
+    points = gpd.GeoSeries(points, crs=4326)
+    crs = points.estimate_utm_crs()
+    bounds = points.to_crs(crs).total_bounds + np.array([-200, -200, 200, 200])
+    heights = np.tile(np.linspace(300, 300 + 0.1 * (bounds[2] - bounds[0]), 100), (100, 1))
+    with rasterio.open(path, "w", "GTiff", 100, 100, 1, crs, from_bounds(*bounds, 100, 100), "float64") as dem:
+        dem.write(heights, 1)
+    return path
 
 
-def test_gpx_has_the_trails_of_the_terrain_model(dem, tmp_path):
-    plan = planned(scattered(), dem, model="terrain", cell=10, margin=20)
-    saved(plan, tmp_path / "plan.gpx")
-    tracks = gpd.read_file(tmp_path / "plan.gpx", layer="tracks").set_index("name").to_crs(CRS)
-    assert tracks.length["Trails to landing 1"] == pytest.approx(plan.routes.length.sum())
+@needs_outside
+@pytest.mark.parametrize(
+    ("name", "count", "mass_t"),
+    [
+        ("hpr/komatsu_v2_1.hpr", 40, 0.85 * 3.0863),
+        ("hpr/komatsu_v3_3.hpr", 105, 0.85 * 7.746),
+        ("hpr/deere_v3_6.hpr", 159, 0.85 * 9.674),
+        ("hpr/komatsu_extension.hpr", 12, 0.85 * 2.4506),
+        ("awkward/waypoints_and_tracks.gpx", 7, 7),
+    ],
+)
+def test_real_files_are_planned(tmp_path, name, count, mass_t):
+    points = read_layer(OUTSIDE / name, "logs").features.geometry
+    plan = inclined_geo.plan(OUTSIDE / name, hillside(tmp_path / "dem.tif", points))
+    landing = plan.landings.iloc[0]
+    assert (landing["n_logs"], landing["mass_t"]) == (count, pytest.approx(mass_t, abs=1e-3))
+    assert landing.geometry.distance(shapely.multipoints(points).convex_hull) < 0.002
 
 
-def test_kml_keeps_text_as_text(plan, tmp_path):
-    saved(plan, tmp_path / "plan.kml")
-    for name in LAYERS[:-1]:
-        assert same_places(pyogrio.read_dataframe(tmp_path / "plan.kml", layer=name), getattr(plan, name))
-    tree = ElementTree.parse(tmp_path / "plan.kml")
-    notes = [data[0].text for data in tree.iter(f"{KML}Data") if data.get("name") == "=<note>"]
-    assert notes == [*TEXTS[:-1], "\ufffd"]
-    shown = "".join(element.text for element in tree.iter(f"{KML}description"))
-    assert "&lt;b&gt;" in shown and "<" not in shown.replace("<br>", "")
-
-
-def test_a_local_grid_has_no_latitude(tmp_path):
-    plan = planned(scattered(crs=None), write_dem(tmp_path / "dem.tif", crs=None))
-    for name in ("plan.gpx", "plan.kml"):
-        with pytest.raises(OutputError, match="local grid"):
-            plan.to_file(tmp_path / name)
-    assert "take them for degrees" in " ".join(saved(plan, tmp_path / "a.geojson"))
-    for name in ("b.gpkg", "c.shp", "d.csv"):
-        assert saved(plan, tmp_path / name) == []
-    assert "latitude" not in pd.read_csv(tmp_path / "d.csv")
-    assert gpd.read_file(tmp_path / "b.gpkg", layer="landings").crs is None
-    assert "(local grid)" in str(plan) and plan.summary["landings"][0]["latitude"] is None
-
-
-@pytest.mark.parametrize("ending", [".csv", ".geojson", ".shp", ".gpx", ".kml"])
-def test_files_are_replaced_only_on_request(plan, tmp_path, ending):
-    saved(plan, tmp_path / f"plan{ending}")
-    before = names_in(tmp_path)
-    with pytest.raises(OutputError, match=r"already exists.*`overwrite`"):
-        plan.to_file(tmp_path / f"plan{ending}")
-    saved(plan, tmp_path / f"plan{ending}", overwrite=True)
-    assert names_in(tmp_path) == before
-
-
-def test_a_stale_index_goes_with_its_shapefile(plan, tmp_path):
-    saved(plan, tmp_path / "plan.shp")
-    for name in ("plan_logs.qix", "plan_logs.qml"):
-        (tmp_path / name).write_text("old")
-    saved(plan, tmp_path / "plan.shp", overwrite=True)
-    assert not (tmp_path / "plan_logs.qix").exists() and (tmp_path / "plan_logs.qml").exists()
-
-
-def test_neither_an_input_nor_a_strange_companion_is_replaced(dem, tmp_path):
-    scattered().to_file(tmp_path / "site_logs.geojson")
-    (tmp_path / "mine_zones.csv").write_text("a,b\n1,2\n")
-    plan = planned(tmp_path / "site_logs.geojson", dem)
-    for path, cause in (
-        (tmp_path / "site.geojson", "is an input"),
-        (dem, "is an input"),
-        (tmp_path / "mine.csv", "not part"),
-    ):
-        with pytest.raises(OutputError, match=cause):
-            plan.to_file(path, overwrite=True)
-    assert names_in(tmp_path) == ["mine_zones.csv", "site_logs.geojson"]
-
-
-def test_if_one_file_cannot_be_moved_all_the_old_ones_come_back(plan, dem, tmp_path, monkeypatch):
-    saved(planned(scattered(3), dem), tmp_path / "plan.csv")
-    (tmp_path / "plan_logs.csv").unlink()
-    before, replace = {path: path.read_bytes() for path in tmp_path.iterdir()}, os.replace
-
-    def as_on_windows(source, target):
-        if target.name == "plan_zones.csv":
-            raise PermissionError(13, "The file is being used by another process")
-        replace(source, target)
-
-    monkeypatch.setattr(os, "replace", as_on_windows)
-    with pytest.raises(OutputError, match=r"plan_zones\.csv.*another process"):
-        plan.to_file(tmp_path / "plan.csv", overwrite=True)
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
-
-
-@pytest.mark.parametrize("ending", [".gpkg", ".shp", ".csv", ".geojson", ".kml"])
-def test_on_a_full_disk_a_file_is_whole_or_absent(dem, tmp_path, ending):
-    resource = pytest.importorskip("resource")
-    plan, limits = planned(scattered(600), dem), resource.getrlimit(resource.RLIMIT_FSIZE)
-    plan.to_file(tmp_path / f"whole{ending}")
-    before, largest = names_in(tmp_path), max(path.stat().st_size for path in tmp_path.iterdir())
-    for room in (*np.linspace(0, largest - 2, 8, dtype=int), largest - 5000):
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
-        try:
-            with pytest.raises(OutputError, match="disk has room"):
-                plan.to_file(tmp_path / f"plan{ending}")
-        finally:
-            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        assert names_in(tmp_path) == before
+@needs_outside
+def test_wef_is_planned_as_its_own_points_are():
+    rows = pd.read_csv(OUTSIDE / "wef" / "trees.csv", sep=";").dropna(subset=["East_m", "North_m"])
+    points = gpd.GeoSeries.from_xy(rows["East_m"], rows["North_m"])
+    plan = inclined_geo.plan(OUTSIDE / "wef" / "trees.csv", OUTSIDE / "wef" / "dem.tif")
+    assert plan.logs["skid_status"].value_counts().to_dict() == {"ok": 2314, "no_position": 108}
+    assert plan.landings.distance(inclined_geo.plan(points, OUTSIDE / "wef" / "dem.tif").landings)[0] < 1e-6

@@ -230,6 +230,14 @@ def test_zips(tmp_path):
         logs(site)
 
 
+def test_a_csv_with_a_prj_beside_it(tmp_path):
+    (tmp_path / "a.csv").write_text("x,y\n1,2\n")
+    points().to_file(tmp_path / "a.shp")
+    assert logs(tmp_path / "a.csv").features.crs is None
+    (tmp_path / "a.shp").unlink()
+    assert "UTM_Zone_32N" in logs(tmp_path / "a.csv").features.crs
+
+
 def geojson(path, coordinates, encoding="utf-8", **members):
     features = [
         {"type": "Feature", "properties": {"sp": "Lärche"}, "geometry": {"type": "Point", "coordinates": xy}}

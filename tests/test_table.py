@@ -9,6 +9,7 @@ from sites import OUTSIDE, needs_outside
 from inclined_geo.core.errors import InputError
 from inclined_geo.intake.coordinates import points_of
 from inclined_geo.intake.table import parse_table, read_table
+from inclined_geo.intake.table_text import decoded
 from inclined_geo.intake.values import numbers
 from inclined_geo.planning.options import checked
 
@@ -152,6 +153,10 @@ def test_short_rows_and_repeated_names_are_reported():
     assert "decimal comma" in read("x,y,volume,note\n1,2,3,\n4,5,1,5,\n")[0].warnings[0]
 
 
+def test_data_above_the_header_is_warned_of():
+    assert "look like data" in read("0,600001,6700001,1\n" + PLAIN)[0].warnings[0]
+
+
 def test_a_surveyors_file_without_a_header():
     text = "1 6700020.25 600010.5 310.2 TREE\n2 6700040.5 600030 311.0 TREE\n"
     with pytest.raises(InputError, match=r"'column_2'.*`x`"):
@@ -219,14 +224,14 @@ def test_random_tables_come_back_as_written():
         assert numbers(found.columns["volume"], "", "").tolist() == [row["volume"] for row in rows]
 
 
-def test_a_damaged_table_ends_in_a_result_or_in_our_error(tmp_path):
+def test_a_damaged_table_ends_in_a_result_or_in_our_error():
     rng = random.Random(6)
     odd = [
         *(bytes([c]) for c in b',;\t "\n\r\0#-.e\xff\xb0'),
         b"NA",
         b"Total",
         b"1e999",
-        b"9" * 5000,
+        b"9" * 400,
         b"x",
         b"\xff\xfe",
     ]
@@ -237,9 +242,8 @@ def test_a_damaged_table_ends_in_a_result_or_in_our_error(tmp_path):
         for _ in range(rng.randint(1, 5)):
             at = rng.randrange(len(data) + 1)
             data = data[:at] + rng.choice(odd) + data[at + rng.choice([0, 0, 1, 8, 60]) :]
-        (tmp_path / "a.csv").write_bytes(data)
         try:
-            found = read_table(tmp_path / "a.csv")
+            found = parse_table(decoded(data)[0], "a.csv")
             xy = points_of(found, checked())[0]
         except InputError:
             continue

@@ -81,3 +81,8 @@ def test_suffixes_that_were_mixed_up(tmp_path):
     path = workbook(tmp_path, a=ROWS).rename(tmp_path / "book.csv")
     (tmp_path / "text.xls").write_text("x\ty\tvolume\n10.5\t20\t1.234\n30\t40\t2\n")
     assert logs(path).table.to_dict("list") == logs(tmp_path / "text.xls").table.to_dict("list") == COLUMNS
+
+
+def test_hidden_rows_are_read_with_a_warning(tmp_path):
+    found = logs(workbook(tmp_path, lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True), a=ROWS))
+    assert found.table.to_dict("list") == COLUMNS and "hidden" in found.features.warnings[0]

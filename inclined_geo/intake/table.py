@@ -14,7 +14,7 @@ from typing import Any
 
 from ..core.errors import InputError
 from .sources import Features
-from .table_body import features_of
+from .table_body import above_header, features_of
 from .table_cells import is_number
 from .table_header import SEARCHED_ROWS, Header, filled, find_header
 from .table_text import decoded, page_note
@@ -100,7 +100,7 @@ def _unwrapped(text: str) -> str | None:
 def _read(text: str, name: str, layout: _Layout) -> Features:
     reader = _rows(text, layout.separator)
     header, width = layout.header, layout.width
-    above = list(islice(reader, header.first))[: header.first - bool(header.names)]
+    notes, warnings = above_header(name, list(islice(reader, header.first)), header)
     if _has_row_names(text, layout):
         header, width = replace(header, names=["", *header.names]), width + 1
     cells: list[str] = []
@@ -116,14 +116,13 @@ def _read(text: str, name: str, layout: _Layout) -> Features:
             cells += row
         elif not filled(row):
             continue
-        elif row[0].startswith("#") and (sum(map(is_number, row)) < 2 or layout.separator == " "):
+        elif row[0].startswith("#") and (sum(map(is_number, row)) < 2 or (layout.separator == " " and row[0] == "#")):
             comments += 1
         else:
             overlong += len(row) > width
             cells += _fitted(row, width, line, name, layout, short, long)
-    notes, warnings = [], []
-    if skipped := comments + sum(bool(filled(row)) for row in above):
-        notes.append(f"Lines of titles and comments in '{name}' were passed over: {skipped:,}.")
+    if comments:
+        notes.append(f"Comment lines in '{name}' were passed over: {comments:,}.")
     if short:
         warnings.append(
             f"Rows of '{name}' with fewer cells than the header: {len(short):,}, the first on line {short[0]}. "

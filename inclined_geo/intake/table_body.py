@@ -69,6 +69,15 @@ def features_of(
     return Features(name, None, arrays, None, notes=tuple(notes), warnings=(*warnings, *doubts))
 
 
+def above_header(name: str, rows: Sequence[Row], header: Header) -> tuple[list[str], list[str]]:
+    """A note and a warning, if any, on the rows that stand before the header."""
+    above = [row for row in rows[: header.first - bool(header.names)] if filled(row)]
+    text = f"Rows above the header of '{name}' were passed over: {len(above):,}."
+    if any(2 * sum(map(is_number, row)) > max(filled(header.names), 3) for row in above):
+        return [], [f"{text} Some look like data. If they are, move the header to the top."]
+    return [text] if above else [], []
+
+
 def _not_data(columns: list[list[Any]], names: list[str]) -> set[int]:
     count = len(columns[0])
     numeric = [_mostly_numbers(cells) for cells in columns]

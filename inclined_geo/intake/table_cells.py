@@ -46,22 +46,16 @@ def typed(cells: Sequence[Any]) -> NDArray[Any]:
 def typed_columns(
     columns: Mapping[str, Sequence[Any]], name: str, separator: str = ""
 ) -> tuple[dict[str, NDArray[Any]], list[str]]:
-    """Arrays of int64, of float64, or of objects with None for a gap; and warnings. An empty cell is ''."""
+    """Arrays of int64, of float64, or of objects with None for a gap; and warnings.
+
+    An empty cell is ''. A delimited file has a `separator` and only text; a spreadsheet has its own values too.
+    """
+    mixed = {key: not separator and not set(map(type, cells)) <= {str} for key, cells in columns.items()}
     numeric = {
-        key: _numeric([c for c in cells if isinstance(c, str)] if _mixed(cells) else cells)
+        key: _numeric([cell for cell in cells if isinstance(cell, str)] if mixed[key] else cells)
         for key, cells in columns.items()
     }
-    marks = {column.mark for column in numeric.values() if column and column.mark and not column.unsure}
-    groups = {
-        m[1]
-        for cells in columns.values()
-        for c in cells[:50]
-        if isinstance(c, str) and (m := _THOUSANDS.fullmatch(c.strip()))
-    }
-    marks |= {"," if mark == "." else "." for mark in groups}
-    if not marks and separator == ",":
-        marks = {"."} if any(column and column.mark == "." for column in numeric.values()) else set()
-    decimal = marks.pop() if len(marks) == 1 else None
+    decimal, groups = _marks(columns, numeric, separator)
     arrays, warnings = {}, []
     for key, cells in columns.items():
         column = numeric[key]
@@ -77,13 +71,25 @@ def typed_columns(
                         f"was read as {example.replace(column.mark, '')}. If that is wrong, use one mark throughout."
                     )
                 column = _Numeric(column.text.replace(column.mark, ""), "", False)
-        numbers = column and _numbers(column)
-        arrays[key] = _with_native(cells, numbers) if _mixed(cells) else _texts(cells) if numbers is None else numbers
+        numbers = _numbers(column) if column else None
+        if mixed[key]:
+            arrays[key] = _with_native(cells, numbers)
+        else:
+            arrays[key] = _texts(cells) if numbers is None else numbers
     return arrays, warnings
 
 
-def _mixed(cells: Sequence[Any]) -> bool:
-    return not set(map(type, cells)) <= {str}
+def _marks(
+    columns: Mapping[str, Sequence[Any]], numeric: Mapping[str, _Numeric | None], separator: str
+) -> tuple[str | None, set[str]]:
+    """The table's decimal mark if its columns agree on one, and the marks that plainly group thousands in it."""
+    tops = (cell.strip() for cells in columns.values() for cell in cells[:50] if isinstance(cell, str))
+    groups = {match[1] for match in map(_THOUSANDS.fullmatch, tops) if match}
+    marks = {column.mark for column in numeric.values() if column and column.mark and not column.unsure}
+    marks |= {"," if mark == "." else "." for mark in groups}
+    if not marks and separator == "," and any(column and column.mark == "." for column in numeric.values()):
+        marks = {"."}
+    return marks.pop() if len(marks) == 1 else None, groups
 
 
 def _numeric(cells: Sequence[str]) -> _Numeric | None:

@@ -116,7 +116,7 @@ class _Axis:
 
 def _axis(name: str) -> _Axis | None:
     found = words(name)
-    families = _FAMILIES
+    families: tuple[_Family, ...] = _FAMILIES
     if {"x", "y"} & set(found) and {"e", "n"} & set(found):
         families = (_Family("grid", "e", "n"),)
     for family in families:

@@ -17,7 +17,7 @@ from ..intake.table_text import decoded, page_note
 from ..intake.values import is_missing
 from ..planning.arrays import Objects
 from .frames import Layer, changed
-from .ogr import read_ogr, scratch
+from .ogr import read_ogr, read_one, safe_name, scratch
 
 # A layer that is spread wider than this is a local grid in metres rather than a continent.
 _WIDEST_DEGREES = 10
@@ -31,11 +31,15 @@ def read_geojson(path: Path, layer: str | None, option: str | None, crs_given: b
         text = _mended(text, path.name)
     with scratch() as folder:
         source, data = path, text.encode(errors="replace")
-        if data != stored.rstrip():
-            source = folder / path.name
+        if data != stored.rstrip() or safe_name(str(path)) != str(path):
+            source = folder / safe_name(path.name)
             source.write_bytes(data)
         try:
-            found = read_ogr(source, layer, option, DATE_AS_STRING="YES")
+            # Listing the layers costs a pass over the file, and only TopoJSON has several.
+            if layer is None and '"Topology"' not in text:
+                found = read_one(source, None, path.name, DATE_AS_STRING="YES")
+            else:
+                found = read_ogr(source, layer, option, DATE_AS_STRING="YES")
         except InputError:
             _parsed(text, path.name)
             raise

@@ -15,12 +15,13 @@ from ..core.errors import InputError
 from ..intake.coordinates import with_wkt
 from ..intake.hpr import hpr_files, read_hpr
 from ..intake.table import read_table
+from ..intake.table_text import decoded
 from ..planning.options import Options
 from ..planning.progress import SILENT, Progress
 from . import choice
 from .archives import unpack
 from .formats import read_parquet, read_shapefile, sidecars
-from .frames import Layer, changed, from_features, from_frame
+from .frames import Layer, changed, defined, from_features, from_frame
 from .geojson import read_geojson
 from .gps import read_gpx, read_kml
 from .ogr import FORMATS, raster_error, read_ogr, scratch
@@ -115,8 +116,18 @@ def _read_path(path: Path, layer: str | None, option: str | None, options: Optio
     if layer is not None and layer.lower() != path.stem.lower():
         raise InputError(f"'{path.name}' has no layers. Leave out ':{layer}'.")
     if text:
-        return from_features(read_table(path, choice.coordinate_names(options)), path)
+        return _read_text(path, options)
     return from_features(read_hpr([path], progress), path) if harvested else read_parquet(path)
+
+
+def _read_text(path: Path, options: Options) -> Layer:
+    found = from_features(read_table(path, choice.coordinate_names(options)), path)
+    # QGIS saves a CSV's CRS beside it. Beside a Shapefile or a grid of the same name, the .prj is theirs.
+    beside = sidecars(path)
+    if options.crs is not None or ".prj" not in beside or beside.keys() & {".shp", *_RASTERS}:
+        return found
+    crs = defined(decoded(beside[".prj"].read_bytes())[0].strip())
+    return changed(found, [f"The CRS of '{path.name}' is from '{beside['.prj'].name}'."], crs=crs) if crs else found
 
 
 def _read_folder(path: Path, option: str | None, progress: Progress) -> Layer:

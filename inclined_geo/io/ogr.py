@@ -72,7 +72,7 @@ def layers_of(path: Path) -> dict[str, str | None]:
         return dict(pyogrio.list_layers(path))
 
 
-def read_one(path: Path, layer: str, name: str, **open_options: Any) -> Layer:
+def read_one(path: Path, layer: str | None, name: str, **open_options: Any) -> Layer:
     with _reading(path):
         info = pyogrio.read_info(path, layer=layer, **open_options) if path.suffix.lower() in _COUNTED else None
         if info and info["features"] > MAX_LOGS:
@@ -146,7 +146,7 @@ def _only_layer(
     return choice.only(path, names, option, kinds)
 
 
-def _geometry(wkb: pa.ChunkedArray, path: Path, layer: str, open_options: dict[str, Any]) -> tuple[Objects, int]:
+def _geometry(wkb: pa.ChunkedArray, path: Path, layer: str | None, open_options: dict[str, Any]) -> tuple[Objects, int]:
     """The geometries, and how many could not be made."""
     try:
         return shapely.from_wkb(wkb.to_numpy()), 0

@@ -16,11 +16,12 @@ import openpyxl
 from openpyxl.utils import get_column_letter, range_boundaries
 
 from ..core.errors import InputError
+from ..intake.fields import key
 from ..intake.sources import Features
 from ..intake.table import parse_table
-from ..intake.table_body import features_of
+from ..intake.table_body import above_header, features_of
 from ..intake.table_header import SEARCHED_ROWS, filled, find_header, unique_names
-from ..intake.table_names import pairs, words
+from ..intake.table_names import pairs
 from ..intake.wording import listed
 from ..planning.options import Options
 from . import choice
@@ -28,6 +29,7 @@ from . import choice
 # openpyxl passes on whatever its zip and XML parsers raise. An XML ParseError is a SyntaxError.
 _DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, LookupError, ValueError, TypeError, SyntaxError)
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_HIDDEN = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _UNCALCULATED = re.compile(rb'<c r="([A-Z]+)\d+"(?![^>]*t="str")[^>]*><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -91,29 +93,30 @@ def _features(sheet: Any, name: str, options: Options) -> Features:
         # A CSV file that Excel opened with the wrong separator has each line in one cell.
         return parse_table("\n".join(str(row[0]) if row else "" for row in rows), name, wanted)
     header = find_header(rows, wanted)
-    # The streaming reader tells of neither merged cells nor formulas.
+    # The streaming reader tells of no merged cells, hidden rows or formulas.
     with sheet._get_source() as source:
         xml = source.read()
     names = unique_names(header.names + [""] * (max(map(len, rows)) - len(header.names)))
     _fill_merged(rows, header.first, [found.decode() for found in _MERGED.findall(xml)], names, name, options.weight)
     body = [row for row in rows[header.first :] if filled(row)]
     columns = [[row[k] if k < len(row) else "" for row in body] for k in range(len(names))]
+    notes, doubts = above_header(name, rows, header)
+    if any(header.first < int(at) <= len(rows) and rows[int(at) - 1] for at in _HIDDEN.findall(xml)):
+        doubts.append(f"'{name}' has hidden or filtered rows, which were read too. Delete those that do not count.")
     formulas = {found.decode() for found in _UNCALCULATED.findall(xml)} if b"<f" in xml else set()
-    blank = [n for k, n in enumerate(names) if get_column_letter(k + 1) in formulas and "" in columns[k]]
-    doubts = [
-        f"Formulas in {listed(blank)} of '{name}' have no saved result, and were read as empty. "
-        "Open the workbook in a spreadsheet program and save it."
-    ]
-    if any(not filled(columns[names.index(column)]) for column in blank if _needed(column, names, options)):
-        raise InputError(doubts[0])
-    above = sum(bool(filled(row)) for row in rows[: header.first - bool(header.names)])
-    notes = [f"Rows above the header of '{name}' were passed over: {above:,}."] if above else []
-    return features_of(name, header, columns, notes, doubts if blank else [])
+    if blank := [n for k, n in enumerate(names) if get_column_letter(k + 1) in formulas and "" in columns[k]]:
+        doubts.append(
+            f"Formulas in {listed(blank)} of '{name}' have no saved result, so those cells are empty. "
+            "Open the workbook in a spreadsheet program and save it."
+        )
+        if any(not filled(columns[names.index(column)]) for column in blank if _needed(column, names, options)):
+            raise InputError(doubts[-1])
+    return features_of(name, header, columns, notes, doubts)
 
 
 def _needed(column: str, names: Sequence[str], options: Options) -> bool:
     used = [options.weight, options.by, options.x, options.y, *(n for p in pairs(names) for n in (p.east, p.north))]
-    return any(words(column) == words(field) for field in used if field)
+    return any(key(column) == key(field) for field in used if field)
 
 
 def _fill_merged(
@@ -124,7 +127,7 @@ def _fill_merged(
         left, top, _, bottom = range_boundaries(cells)
         if not first < top < bottom or top > len(rows) or left > len(rows[top - 1]):
             continue
-        if weight and words(names[left - 1]) == words(weight):
+        if weight and key(names[left - 1]) == key(weight):
             raise InputError(
                 f"The amount in the merged cells {cells} of '{name}' may be for each row or for all of them. "
                 "Unmerge them and give each row its own."
