@@ -47,12 +47,12 @@ def comparison(outcome: Outcome, summary: dict[str, Any], studies: Sequence[Stud
     parts = [paragraph(*_savings(outcome, summary)), selection(outcome, studies)]
     for study in studies:
         found = study.analysis
-        rivals = {"This plan": found.chosen, "One landing at the centre of gravity": found.gravity}
+        rivals = {"This plan": found.chosen, "Centre of gravity": found.gravity}
         if found.chosen.landings:
-            rivals["The existing landings alone"] = found.existing
+            rivals["Existing landings only"] = found.existing
         rows = {label: totals for label, totals in rivals.items() if totals is not None}
         if len(rows) > 1:
-            first = Column("Plan", list(rows), kind="text")
+            first = Column("Plan", list(rows), kind="tight")
             parts += [study.heading, _beside(outcome, study, first, list(rows.values()), 0)]
     note = paragraph(
         "The centre of gravity is the middle of the timber, by weight: the usual first guess at a landing.",

@@ -34,6 +34,8 @@ def draw_ground(ax: Axes, view: View, outcome: Outcome, stands: Sequence[StandPl
         return _draw_shapes(ax, view.shapes_to_map(shapes), label, colour, order, **style)
 
     allowed = np.array([stand.allowed for stand in stands if stand.allowed is not None], object)
+    # A wash over most of the map has to be fainter than one on a few patches.
+    wash = 0.1 if shapely.area(allowed).sum() > 0.3 * view.width_m * view.height_m else 0.35
     avoided = near(site.avoid, buffer_m)
     if buffer_m and len(avoided):
         reach = shapely.intersection(avoided, shapely.box(*padded(bounds, buffer_m)))
@@ -43,7 +45,7 @@ def draw_ground(ax: Axes, view: View, outcome: Outcome, stands: Sequence[StandPl
     offered = offered[shapely.get_dimensions(offered) == 1]
     draw(offered, "offered", palette.ROAD, -3.1, width=0.7)
     return [
-        *draw(allowed, "Allowed for landings", palette.ALLOWED, -5, width=4.5, opacity=0.22, marker="D"),
+        *draw(allowed, "Allowed for landings", palette.ALLOWED, -5, width=4.5, opacity=wash, marker="D"),
         *draw(avoided, "Closed to landings", palette.AVOIDED, -4.5, width=1, opacity=0.05, hatch="////", marker="s"),
         *draw(near(site.barriers), "Barrier to skidding", palette.BARRIER, -3.5, width=1.8, opacity=0.45),
         *draw(near(site.roads), "Road", palette.ROAD, -3, width=1.6, opacity=0.5),

@@ -15,9 +15,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..output.outcome import Outcome
-from ..output.tables import numbered
+from ..output.tables import landing_xy, numbered
 from ..planning.arrays import Objects
-from ..planning.result import Result, StandPlan
+from ..planning.result import OK, Result, StandPlan
 from . import furniture, palette
 from .ground import draw_ground
 from .marks import draw_landings, draw_zones
@@ -69,7 +69,7 @@ def draw_plan(
 ) -> list[Artist]:
     """All of a map but its legend, whose entries it returns; with `only`, of that stand alone."""
     result, options = outcome.result, outcome.options
-    landings = [(k, stand and stand.name, one) for k, (one, stand) in enumerate(numbered(result), 1)]
+    landings = [(k, stand.name if stand else None, one) for k, (one, stand) in enumerate(numbered(result), 1)]
     colours = colours_of(result)
     stands: Sequence[StandPlan] = result.stands
     firsts = np.cumsum([0] + [len(stand.landings) for stand in stands])
@@ -77,6 +77,9 @@ def draw_plan(
     if only is not None:
         k = next(k for k, stand in enumerate(stands) if stand is only)
         stands, own, landings = [only], [own[k]], landings[firsts[k] : firsts[k + 1]]
+
+    xy = outcome.prepared.site.xy[result.status == OK]
+    busy = view.to_map(np.vstack([xy[:: 1 + len(xy) // 5000], landing_xy(result)]))
 
     # The frame comes first, because labels are fitted to it.
     furniture.set_frame(ax, view)
@@ -86,7 +89,7 @@ def draw_plan(
         *(draw_routes(ax, view, stands, own, trails=options.model == "terrain") if routes else ()),
         *draw_zones(ax, view, stands, own, "work" if options.skid_cost is None else "cost"),
         *draw_ground(ax, view, outcome, stands),
-        *draw_relief(ax, view, outcome.prepared.site.dem),
+        *draw_relief(ax, view, outcome.prepared.site.dem, busy),
     ]
     furniture.draw_scale_bar(ax, view)
     furniture.draw_north_arrow(ax, view)

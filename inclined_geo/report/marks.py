@@ -25,7 +25,8 @@ from .view import View
 # Past these counts of landings each is too small on the page to carry the detail.
 MOST_ZONED, MOST_NUMBERED, MOST_NAMED = 100, 150, 16
 LONGEST_NAME = 18
-TAG_PT = 7.5
+TAG_PT, BAND_PT = 7.5, 12
+STRIP_SHARE = 0.006  # of the map's width
 # Where a tag is tried, as a direction from its landing.
 SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 
@@ -36,26 +37,37 @@ def draw_zones(
     """`colours` has each stand's landing colours, and `measure` is "work" or "cost". Returns the legend's entries."""
     if sum(len(stand.landings) for stand in stands) > MOST_ZONED:
         return []
-    inks = set()
+    inks, outlined = set(), False
     for stand, own in zip(stands, colours, strict=True):
         for zone in stand.zones:
             parts = view.shapes_to_map(np.array([zone.area]))
             parts = parts[shapely.get_dimensions(parts) == 2]
-            if len(parts):
-                ink = own[zone.landing]
-                style = _zone_style(ink, palette.ZONE_OPACITY[zone.extra_pct])
-                ax.add_artist(PathPatch(polygon_path(parts), zorder=-4, gid="zone", **style))
-                inks.add(ink)
+            if not len(parts):
+                continue
+            path, ink = polygon_path(parts), own[zone.landing]
+            fill = to_rgba(ink, palette.ZONE_OPACITY[zone.extra_pct])
+            inks.add(ink)
+            if 2 * zone.area.area / zone.area.length < STRIP_SHARE * view.width_m:
+                # A stretch of road is too thin to show a fill, so it gets a band.
+                band: dict[str, Any] = {"edgecolor": fill, "linewidth": BAND_PT, "joinstyle": "bevel"}
+                ax.add_artist(PathPatch(path, fill=False, zorder=-5.5, gid="zone", **band))
+            else:
+                ax.add_artist(PathPatch(path, facecolor=fill, linewidth=0, zorder=-4, gid="zone"))
+                ax.add_artist(PathPatch(path, fill=False, zorder=-1.5, **_outline(zone.extra_pct)))
+                outlined = True
     keys: list[Artist] = []
     for percent in ZONE_PERCENTS if inks else ():
         clear = math.prod(1 - palette.ZONE_OPACITY[wider] for wider in ZONE_PERCENTS if wider >= percent)
-        style = _zone_style(next(iter(inks)) if len(inks) == 1 else palette.ROAD, 1 - clear)
-        keys.append(Patch(label=f"Landing here: up to {percent}% more {measure}", **style))
+        fill = to_rgba(next(iter(inks)) if len(inks) == 1 else palette.ROAD, 1 - clear)
+        style = _outline(percent) if outlined else {"linewidth": 0}
+        keys.append(Patch(facecolor=fill, label=f"Landing here: up to {percent}% more {measure}", **style))
     return keys
 
 
-def _zone_style(ink: str, opacity: float) -> dict[str, Any]:
-    return {"facecolor": to_rgba(ink, opacity), "edgecolor": to_rgba(ink, 0.8), "linewidth": 0.5}
+def _outline(percent: int) -> dict[str, Any]:
+    """Dark and over the routes, which are thickest just where the zones are."""
+    dashes = ("solid", (0, (5, 2)), (0, (1.2, 1.8)))[ZONE_PERCENTS.index(percent)]
+    return {"edgecolor": to_rgba(palette.INK, 0.8), "linewidth": 0.6, "linestyle": dashes}
 
 
 def draw_landings(
@@ -72,11 +84,11 @@ def draw_landings(
         which = which & seen
         if which.any():
             style: dict[str, Any] = {"marker": marker, "zorder": 3}
-            area = (size * scale) ** 2
+            (x, y), area = xy[which].T, (size * scale) ** 2
             if size > 4:
-                ax.scatter(*xy[which].T, s=area, c="white", edgecolors="white", linewidths=3, **style)
+                ax.scatter(x, y, s=area, c="white", edgecolors="white", linewidths=3, **style)
             fill = list(inks[which]) if size > 3 else palette.INK
-            ax.scatter(*xy[which].T, s=area, c=fill, edgecolors=palette.INK, linewidths=size / 9, gid=label, **style)
+            ax.scatter(x, y, s=area, c=fill, edgecolors=palette.INK, linewidths=size / 9, gid=label, **style)
             ink = palette.INK if size <= 3 else inks[which][0] if which.sum() == 1 else "white"
             key: dict[str, Any] = {"markersize": 8 * scale, "markeredgecolor": palette.INK, "linestyle": ""}
             keys.append(Line2D([], [], color=ink, marker=marker, label=label, **key))
@@ -109,7 +121,7 @@ def _short(name: str) -> str:
 
 def _draw_tags(ax: Axes, view: View, xy: Floats, texts: Objects, inks: Objects) -> None:
     """Each tag goes on the side of its landing where it covers least of the other tags and landings."""
-    room = ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi
+    room = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) * 72 / ax.figure.dpi
     page = np.array([view.width_m, view.height_m])
     page *= (room / page).min()
     points = view.shares(xy) * page

@@ -40,13 +40,13 @@ def _standing(outcome: Outcome) -> str:
     options, stands = outcome.options, outcome.result.stands
     if options.landings == 0:
         return "The landings were taken as given, and no better ones were sought."
-    measure = "skidding work" if options.skid_cost is None else "cost"
+    better = "takes less work" if options.skid_cost is None else "costs less"
     ground = "on the terrain grid" if options.model == "terrain" else "with the ground taken as an even slope"
     proven = sum(stand.proven for stand in stands)
     if proven == len(stands):
-        return f"Within the limits set, and {ground}, it is proven to have the least {measure}."
+        return f"Within the limits set, and {ground}, no other choice of as many landings {better}."
     where = f" in {len(stands) - proven:,} of the stands" if proven else ""
-    return f"It has the least {measure} that the search found {ground}; a better plan is not ruled out{where}."
+    return f"It is the best that the search found {ground}, but a plan that {better} is not ruled out{where}."
 
 
 def _map(outcome: Outcome) -> Html:
@@ -58,7 +58,7 @@ def _map(outcome: Outcome) -> Html:
 
 
 def _figures(summary: dict[str, Any]) -> Html:
-    figures = [("Timber brought in", tonnes(summary["mass_t"]))]
+    figures = [("Timber", tonnes(summary["mass_t"]))]
     if summary["mean_distance_m"] is not None:
         figures += [("Mean skid", metres(summary["mean_distance_m"]))]
         figures += [("Longest skid", metres(summary["max_distance_m"]))]
@@ -104,6 +104,7 @@ def _cautions(outcome: Outcome, summary: dict[str, Any]) -> Html:
     if any(landing["position"] == "search_limit" for landing in summary["landings"]):
         caution("A landing lies at the edge of the area searched.", "A better spot may lie beyond it.")
     if outcome.warnings:
-        link = tag("a", counted(len(outcome.warnings), "warning"), href="#warnings")
+        count = len(outcome.warnings)
+        link = tag("a", f"{count:,} warnings" if count > 1 else "warning", href="#warnings")
         cautions.append(paragraph("Read the", link, "below before building on this plan."))
     return tag("div", join(cautions), class_="caution") if cautions else Html()

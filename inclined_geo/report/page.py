@@ -13,6 +13,7 @@ from .markup import Html, paragraph, tag
 from .overview import overview
 from .sensitivity import sensitivity
 from .style import STYLE
+from .words import file_name
 
 # Analysing a stand means planning it about six more times.
 MOST_ANALYSED = 3
@@ -22,11 +23,11 @@ POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 def render(outcome: Outcome, progress: Progress = SILENT) -> str:
     """The same plan gives the same page. Write it as UTF-8. Safe in a background thread."""
-    figures = summary(outcome)
+    figures, name = summary(outcome), file_name(outcome.logs_name)
     studies = _studies(outcome, progress.part(0, 0.85))
     progress.step(0.85, "Drawing the report")
     body = [
-        tag("header", tag("h1", "Landing plan"), paragraph("For the timber in", tag("bdi", outcome.logs_name))),
+        tag("header", tag("h1", "Landing plan"), paragraph("For the timber in", tag("bdi", name))),
         overview(outcome, figures),
         landings(outcome, figures),
         choices.comparison(outcome, figures, studies),
@@ -42,7 +43,7 @@ def render(outcome: Outcome, progress: Progress = SILENT) -> str:
         tag("meta", charset="utf-8"),
         tag("meta", **{"http-equiv": "Content-Security-Policy"}, content=POLICY),
         tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", f"Landing plan: {outcome.logs_name}"),
+        tag("title", f"Landing plan: {name}"),
         tag("link", rel="icon", href="data:,"),  # or a browser asks the server for one
         tag("style", Html(STYLE)),
     ]

@@ -9,7 +9,7 @@ from ..output.outcome import Outcome
 from ..output.wording import counted
 from ..planning.options import OPTIONS, OUTPUTS, Option
 from .markup import Column, Html, bullets, paragraph, section, table, tag
-from .words import compass, number, plain, stand_name
+from .words import compass, file_name, number, plain, stand_name
 
 MOST_FAILURES, MOST_FILES = 50, 6
 # These change nothing in the plan, and would only tell a landowner about the planner's computer.
@@ -36,7 +36,7 @@ def inputs(outcome: Outcome, summary: dict[str, Any]) -> Html:
     options, dem = outcome.options, outcome.prepared.site.dem
     cell = " × ".join(dict.fromkeys(f"{side:.3g}" for side in dem.cell_m))
     rows = [
-        ("Logs", outcome.logs_name),
+        ("Logs", file_name(outcome.logs_name)),
         ("Height data (DEM)", f"{_files(outcome.dem_names)}, in {cell} m cells"),
         ("Coordinate system", _crs(summary["crs"])),
         ("Slope", _slope(outcome, summary)),
@@ -64,7 +64,7 @@ def _assumption(text: str) -> str:
 
 def _files(names: tuple[str, ...]) -> str:
     more = f" and {counted(len(names) - MOST_FILES, 'other')}" if len(names) > MOST_FILES else ""
-    return ", ".join(names[:MOST_FILES]) + more
+    return ", ".join(map(file_name, names[:MOST_FILES])) + more
 
 
 def _crs(text: str | None) -> str:
@@ -86,8 +86,8 @@ def _slope(outcome: Outcome, summary: dict[str, Any]) -> str:
 
 
 def _value(option: Option, value: Any) -> str:
-    if option.kind == "layers":
-        return _files(value)
+    if option.kind in ("layer", "layers"):
+        return _files(value if option.kind == "layers" else (value,))
     if option.kind == "crs":
         return _crs(value)
     if option.kind == "number":

@@ -21,14 +21,14 @@ from .furniture import draw_legend
 from .map import blank_sheet, draw_plan, image
 from .markup import Column, Html, join, paragraph, picture, section, table, tag
 from .overview import slides
-from .view import view_of
+from .view import view_around
 from .words import amounts, compass, latitude, longitude, metres, number, percent, plain
 
 # A landing is wider than this, so a shorter move is none.
 LEAST_MOVE_M = 2.0
 SMALL_LOSS_PCT, FAIR_LOSS_PCT = 1, 5
 MOST_LISTED = 30
-INSET_IN = 5.6
+INSET_IN, INSET_TALLEST = 5.6, 0.55
 
 
 def sensitivity(outcome: Outcome, studies: Sequence[Study]) -> Html:
@@ -77,7 +77,7 @@ def _losses(outcome: Outcome, study: Study) -> Html:
     assumed = Sensitivity(outcome.options.mu, np.empty((0, 2)), math.nan, chosen, chosen, None)
     cases = sorted([assumed, *study.analysis.sensitivity], key=lambda case: case.mu)
     unit = "work, MJ" if chosen.cost is None else "cost"
-    values = amounts([totals and measure(totals) for case in cases for totals in (case.chosen, case.best)])
+    values = amounts([measure(totals) if totals else None for case in cases for totals in (case.chosen, case.best)])
 
     def loss(case: Sensitivity) -> str:
         if case.loss_pct is None or slides(outcome, study.stand, case.mu):
@@ -87,7 +87,9 @@ def _losses(outcome: Outcome, study: Study) -> Html:
     names = [f"{case.mu:.3g} ({'as planned' if case is assumed else _side(outcome, case.mu)})" for case in cases]
     columns = [Column("Friction μ", names, kind="tight"), Column("With these landings", values[::2], unit)]
     if any(case.chosen and abs(case.chosen.lost_kg - chosen.lost_kg) > 1 for case in cases):
-        columns.append(Column("Left behind", amounts([c.chosen and c.chosen.lost_kg / 1000 for c in cases]), "t"))
+        columns.append(
+            Column("Left behind", amounts([c.chosen.lost_kg / 1000 if c.chosen else None for c in cases]), "t")
+        )
     if chosen.landings:
         columns += [
             Column("With the best for that μ", values[1::2], unit),
@@ -146,15 +148,22 @@ def _places(outcome: Outcome, moves: Moves) -> Html:
 
 
 def _map(outcome: Outcome, study: Study, moves: Moves) -> Html:
-    view = view_of(outcome, study.stand, np.array([end for each in moves.values() for _, _, end in each]))
+    """A close-up of the landings."""
+    xy = np.array([place for each in moves.values() for _, *places in each for place in places])
+    pad_m = max(30, 0.1 * np.ptp(xy, axis=0).max())
+    view = view_around(outcome.prepared.frame, np.vstack([xy - pad_m, xy + pad_m]), INSET_TALLEST)
     ax = blank_sheet(view, INSET_IN)
-    keys = draw_plan(ax, view, outcome, study.stand, routes=False)
+    draw_plan(ax, view, outcome, study.stand, routes=False)
+    keys = []
     for mu, each in moves.items():
-        starts, ends = (view.to_map(np.array([move[k] for move in each])) for k in (1, 2))
+        starts, ends = (
+            view.to_map(np.array([start for _, start, _ in each])),
+            view.to_map(np.array([end for _, _, end in each])),
+        )
         ax.plot(*np.stack([starts, ends]).transpose(2, 0, 1), color=palette.INK, linewidth=0.8, zorder=2.5)
-        style: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 5, "markeredgecolor": palette.INK}
+        style: dict[str, Any] = {"marker": "D", "linestyle": "", "markersize": 5, "markeredgecolor": palette.INK}
         style["color"] = "white" if mu < outcome.options.mu else palette.INK
-        ax.plot(*ends.T, zorder=3.5, **style)
-        keys.insert(1, Line2D([], [], label=f"Best landing at μ = {mu:.3g}", **style))
+        ax.plot(*ends.T, zorder=4.5, **style)
+        keys.append(Line2D([], [], label=f"Best landing at μ = {mu:.3g}", **style))
     draw_legend(ax, keys)
     return picture(image(ax, "jpg"), "Map of where the landings would go with less and with more friction", "inset")

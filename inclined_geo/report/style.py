@@ -12,7 +12,8 @@ body { max-width: 60rem; margin: 0 auto; padding: 2.2rem 2.6rem; background: whi
 h1 { font-size: 2rem; line-height: 1.1; margin: 0; color: #1f4d3a; }
 h2 { font-size: 1.3rem; margin: 1.9rem 0 .6rem; padding-bottom: .2rem; color: #1f4d3a; border-bottom: 1.5px solid; }
 h3 { font-size: 1.03rem; margin: 1.1rem 0 .3rem; }
-h2, h3, p:has(+ .table), p:has(+ ul) { break-after: avoid; }
+h2, h3, h2 + p, p:has(+ .table), p:has(+ h3) { break-after: avoid; }
+.table + .note { break-before: avoid; }
 p, ul { margin: .5rem 0; }
 ul { padding-left: 1.2rem; }
 li { margin: .2rem 0; }
@@ -24,7 +25,7 @@ footer { margin-top: 1.4rem; break-before: avoid; }
 figure { margin: .8rem 0; }
 img { display: block; max-width: 100%; margin: 0 auto .3rem; }
 .whole img { width: 100%; }
-.inset img { width: 42rem; }
+.inset img { width: 40rem; }
 .lead { font-size: 1.08rem; }
 .caution { padding: .45rem .8rem; border-left: 4px solid #c85a00; background: #fdf3e7; }
 .caution p { margin: .15rem 0; }
@@ -40,15 +41,16 @@ th small { display: block; font-weight: normal; }
 td { vertical-align: baseline; }
 .number { text-align: right; }
 td.number, td.tight { white-space: nowrap; }
+.number + .tight, .number + .text { padding-left: 1.1rem; }
 td.text { min-width: 5.5rem; unicode-bidi: isolate; }
-.bars { width: 26%; min-width: 4rem; vertical-align: middle; }
+.bars { width: 20%; min-width: 4rem; vertical-align: middle; }
 .wide { width: 50%; }
 .bar { height: .75rem; background: #93ab9f; }
 .marked { background: #eaf2ec; font-weight: 600; }
-.marked .wide { width: 50%; }
-.bar { background: #1f4d3a; }
+.marked .bar { background: #1f4d3a; }
 .total td { font-weight: 600; border-top: 1.5px solid #6d756f; border-bottom: 0; }
 .swatch { display: inline-block; width: .75em; height: .75em; margin-right: .45em; border-radius: 50%; }
+#inputs .short { break-inside: auto; }
 tr, li, p, figure, .short, .figures, .caution { break-inside: avoid; }
 @media screen and (max-width: 40rem) { body { padding: 1rem; } }
 @media print {

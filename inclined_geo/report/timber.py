@@ -19,14 +19,15 @@ from . import palette
 from .view import View
 
 # More than these would only paint the map solid.
-MOST_STRAIGHT_ROUTES, MOST_TRAILS, MOST_LOGS_ACROSS = 1500, 30_000, 500
+MOST_STRAIGHT_ROUTES, MOST_TRAILS, MOST_LOGS_ACROSS = 1000, 30_000, 500
+CROWD = 20_000  # more logs than this are thinned out, and are pixels even in a PDF
 THINNEST_PT, THICKEST_PT = 0.25, 3.6
 
 
 def draw_logs(ax: Axes, view: View, outcome: Outcome, colours: Objects, only: StandPlan | None) -> list[Artist]:
     """`colours` has an entry for each landing of the whole plan. Returns the legend's entries."""
     site, result, bounds = outcome.prepared.site, outcome.result, view.site_bounds
-    shown = ((site.xy >= bounds[:2]) & (site.xy <= bounds[2:])).all(axis=1)
+    shown = np.asarray(((site.xy >= bounds[:2]) & (site.xy <= bounds[2:])).all(axis=1))
     if only is not None:
         shown &= np.isin(np.arange(len(shown)), only.rows)
 
@@ -35,13 +36,13 @@ def draw_logs(ax: Axes, view: View, outcome: Outcome, colours: Objects, only: St
         rows = rows[_apart(site.xy[rows], view.width_m / MOST_LOGS_ACROSS)]
         return rows, view.to_map(site.xy[rows])
 
-    size = float(np.clip(90 / math.sqrt(max(shown.sum(), 1)), 1.1, 5))
+    size = float(np.clip(85 / math.sqrt(max(shown.sum(), 1)), 1.1, 5))
     rows, xy = placed(OK)
     colour = colours[result.landing_id[rows] - 1]
     dot: dict[str, Any] = {"marker": "o", "linestyle": "", "markeredgecolor": "white"}
+    style: dict[str, Any] = {"markersize": size, "markeredgewidth": 0.3 * (size > 2.5), "rasterized": len(xy) > CROWD}
     for each in palette.LANDINGS:
         if (colour == each).any():
-            style = {"markersize": size, "markeredgewidth": 0.3 if size > 2.5 else 0, "rasterized": len(xy) > 20_000}
             ax.plot(*xy[colour == each].T, color=each, zorder=-1, gid="logs", **dot, **style)
     several = len(set(colour)) > 1
     label = "Log, in its landing's colour" if several else "Log"
@@ -55,7 +56,7 @@ def draw_logs(ax: Axes, view: View, outcome: Outcome, colours: Objects, only: St
         if len(xy):
             style = {"color": ink, "marker": marker, "linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.8}
             mark = max(size, 4.0 if len(xy) < 1000 else 2.0)
-            ax.plot(*xy.T, markersize=mark, zorder=-0.95, gid=label, rasterized=len(xy) > 20_000, **style)
+            ax.plot(*xy.T, markersize=mark, zorder=-0.95, gid=label, rasterized=len(xy) > CROWD, **style)
             keys.append(Line2D([], [], markersize=4.5, label=label, **style))
     return keys
 
@@ -82,7 +83,7 @@ def draw_routes(
     ink, part = inks[0] if len(set(inks)) == 1 else palette.ROAD, len(chosen) < len(mass_t)
 
     if not trails:
-        opacity = float(np.clip(6 / math.sqrt(len(lines)), 0.16, 0.8))
+        opacity = float(np.clip(5 / math.sqrt(len(lines)), 0.14, 0.8))
         ax.add_collection(LineCollection(placed, linewidths=0.45, alpha=opacity, **style))
         return [Line2D([], [], color=ink, linewidth=0.6, label="Skid route" + " (a sample)" * part)]
 
@@ -110,7 +111,7 @@ def round_down(value: float) -> float:
 
 def _apart(xy: Floats, spacing_m: float) -> Ints:
     """All of a few points, and of a crowd one for each spot that the eye can tell apart."""
-    if len(xy) < 20_000:
+    if len(xy) < CROWD:
         return np.arange(len(xy))
     i, j = ((xy - xy.min(axis=0)) / spacing_m).astype(np.intp).T
     last = np.full((i.max() + 1, j.max() + 1), -1)

@@ -10,8 +10,9 @@ from scipy.ndimage import map_coordinates
 
 from ..intake.sources import Frame
 from ..output.outcome import Outcome
+from ..output.tables import numbered
 from ..planning.arrays import Bounds, Floats, Objects, bounds_of, padded
-from ..planning.result import UNREACHABLE, StandPlan
+from ..planning.result import OK, UNREACHABLE
 
 LEAST_SPAN_M = 80.0
 # The border holds the scale bar and the north arrow, so that they cover no log.
@@ -82,11 +83,11 @@ class View:
         return np.asarray(step / np.hypot(*step))
 
 
-def view_of(outcome: Outcome, stand: StandPlan | None = None, also: Floats | None = None) -> View:
-    """The whole plan or one stand of it, with the points `also`."""
-    frame = outcome.prepared.frame
-    xy = _points_to_show(outcome, stand)
-    xy = xy if also is None else np.vstack([xy, also])
+def view_of(outcome: Outcome) -> View:
+    return view_around(outcome.prepared.frame, _points_to_show(outcome))
+
+
+def view_around(frame: Frame, xy: Floats, tallest: float = TALLEST) -> View:
     middle = (xy.min(axis=0) + xy.max(axis=0)) / 2
     centre, east, north = frame.to_output(middle + np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]))
     steps = np.column_stack([east - centre, north - centre])
@@ -99,7 +100,7 @@ def view_of(outcome: Outcome, stand: StandPlan | None = None, also: Floats | Non
     width_m, height_m = np.maximum((high - low) * unit_m, LEAST_SPAN_M)
     border_m = 2 * BORDER * max(width_m, height_m)
     width_m, height_m = width_m + border_m, height_m + border_m
-    half = np.array([max(width_m, height_m / TALLEST), max(height_m, width_m * FLATTEST)]) / unit_m / 2
+    half = np.array([max(width_m, height_m / tallest), max(height_m, width_m * FLATTEST)]) / unit_m / 2
     (x0, y0), (x1, y1) = (low + high) / 2 - half, (low + high) / 2 + half
     return View(frame, (float(x0), float(y0), float(x1), float(y1)), units)
 
@@ -110,14 +111,12 @@ def in_degrees(frame: Frame, xy: tuple[float, float]) -> bool:
     return bool(np.hypot(*(north - here)) * DEGREE_M < 1)
 
 
-def _points_to_show(outcome: Outcome, only: StandPlan | None) -> Floats:
+def _points_to_show(outcome: Outcome) -> Floats:
     """A stray position or a distant, unused landing must not shrink the plan to a dot."""
-    site, result = outcome.prepared.site, outcome.result
-    stands = result.stands if only is None else (only,)
-    rows = [stand.rows for stand in stands] + ([np.flatnonzero(result.status == UNREACHABLE)] if only is None else [])
-    landings = [landing for stand in stands for landing in stand.landings] + list(result.idle if only is None else ())
+    site, result, stands = outcome.prepared.site, outcome.result, outcome.result.stands
+    landings = [landing for landing, _ in numbered(result)]
     used = [(landing.x, landing.y) for landing in landings if landing.n_logs]
-    needed = np.vstack([_outermost(site.xy[np.concatenate(rows)]), np.reshape(used, (-1, 2))])
+    needed = np.vstack([_outermost(site.xy[np.isin(result.status, (OK, UNREACHABLE))]), np.reshape(used, (-1, 2))])
 
     wanted = [(landing.x, landing.y) for landing in landings if not landing.n_logs]
     wanted += [landing.spur_end for landing in landings if landing.spur_end]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 
 from ..planning.options import respell
@@ -59,6 +60,12 @@ def compass(bearing_deg: float) -> str:
 
 def stand_name(name: str | None) -> str:
     return name if name and name.strip() else "(no name)"
+
+
+def file_name(name: str) -> str:
+    """Without the folders, which are the planner's own affair. A layer called 'Roads 2024/25' has none."""
+    found = re.fullmatch(r".*?[/\\]([^/\\]+\.[A-Za-z]\w*(:.*)?)", name, re.DOTALL)
+    return found[1] if found else name
 
 
 def plain(message: str) -> str:
