@@ -194,9 +194,6 @@ class Finder:
 
     def _estimate_between_j(self, grouping: Grouping, points: Floats) -> Floats:
         """Of the groups that get to the first point."""
-        links, leaders_xy = self.hauls.landing_links(points), self.hauls.xy[grouping.leaders]
-        work = np.array([links.least(outlook.work_j_kg) for outlook in grouping.outlooks])
-        group, point = np.nonzero(self.hauls.beside(leaders_xy[:, None], points))
-        work[group, point] = np.minimum(work[group, point], self.hauls.direct_work(leaders_xy[group], points[point]))
+        work = self.groups.work_to(grouping, points)
         reached = np.isfinite(work[:, 0])
         return np.asarray(self._masses_kg(grouping)[reached] @ work[reached] + self.opening_at(points))

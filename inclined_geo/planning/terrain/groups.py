@@ -44,6 +44,16 @@ class Groups:
         outlooks = [self.outlook(leader) for leader in leaders.tolist()]
         return Grouping(logs, group, leaders, outlooks, np.hypot(*(self.hauls.xy[logs] - self.hauls.xy[own]).T))
 
+    def work_to(self, grouping: Grouping, points: Floats) -> Floats:
+        """J/kg as (groups, points), for any points, with no further search."""
+        hauls, leaders_xy = self.hauls, self.hauls.xy[grouping.leaders]
+        links = hauls.landing_links(points)
+        nodes, last = links.nodes.T.astype(np.intp, order="C"), links.work_j_kg.T.astype(np.float32, order="C")
+        work = np.array([(outlook.work_j_kg.take(nodes) + last).min(axis=0) for outlook in grouping.outlooks], float)
+        group, point = np.nonzero(hauls.beside(leaders_xy[:, None], points))
+        work[group, point] = np.minimum(work[group, point], hauls.direct_work(leaders_xy[group], points[point]))
+        return work
+
     @cached_property
     def _leader(self) -> Ints:
         xy = self.hauls.xy

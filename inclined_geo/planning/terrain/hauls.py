@@ -88,7 +88,8 @@ class Hauls:
 
     def beside(self, logs_xy: Floats, sites: Floats) -> Bools:
         """Whether a log is so near a site that it may go straight there."""
-        return np.asarray(np.abs(logs_xy - sites).max(axis=-1) < self._link_cells * self.ground.cell_m)
+        away_m = np.maximum(*(np.abs(logs_xy[..., axis] - sites[..., axis]) for axis in (0, 1)))
+        return np.asarray(away_m < self._link_cells * self.ground.cell_m)
 
     def direct_work(self, logs_xy: Floats, sites: Floats) -> Floats:
         excused = on_hole(self.ground, logs_xy) | on_hole(self.ground, sites)

@@ -19,7 +19,9 @@ AIM = 4e-4  # the standard error to reach at the zones' edges, as a share of the
 MOVES_TO_SEARCH = 200_000_000
 FEWEST_SEARCHES, MOST_SEARCHES = 40, 120
 _WATCHED_NODES = 1500
-_CHUNK_NODES = 50_000
+_CHUNK_NODES, _CHUNK_POINTS = 50_000, 4000
+_PROBES = 200
+_BEYOND_PCT = 5  # how far past the widest zone values still need care
 _RIM_SEARCHES = 16
 
 
@@ -51,51 +53,86 @@ def field_of(finder: Finder, mass_kg: Floats, otherwise_j_kg: Floats, near: Floa
         tree = cKDTree(points)
         return lambda xy: exact_j[tree.query(xy)[1]]
 
-    hauls, size = finder.hauls, finder.hauls.network.size
-    grouping = finder.groups.of(np.flatnonzero(here | np.isfinite(otherwise_j_kg)))
-    sets, which = finder.reach.at(np.arange(size), sites.links[:0])
-    work_j = _estimate_j(move, grouping, size)
-    work_j[finder.reach.total(sets, move.needy.astype(float))[which] < move.needy.sum()] = np.inf
-    work_j[(hauls.ground.closed | hauls.ground.barred[0]).ravel()] = np.inf
-    longest_m = np.zeros(size)
-    for leader, outlook in zip(grouping.leaders, grouping.outlooks, strict=True):
-        if move.needy[leader]:
-            np.maximum(longest_m, outlook.distance_m[:size], out=longest_m)
+    return Surface(move, finder.groups.of(np.flatnonzero(here | np.isfinite(otherwise_j_kg))), near)
 
-    if grouping.off_m.any():
+
+class Surface:
+    """Values are held at the nodes. Between them they are interpolated, unless that proves too rough."""
+
+    def __init__(self, move: Move, grouping: Grouping, near: Floats) -> None:
+        finder, hauls, ground = move.finder, move.finder.hauls, move.finder.hauls.ground
+        self.move, self.grouping, self.ground = move, grouping, ground
+        size, limit_m = hauls.network.size, hauls.max_distance_m
+        order = np.lexsort((move.otherwise_j_kg[grouping.logs], grouping.group))
+        self._members = np.split(grouping.logs[order], np.flatnonzero(np.diff(grouping.group[order])) + 1)
+        self._work_j = self._estimate_j([outlook.work_j_kg[:size] for outlook in grouping.outlooks], slice(size))
+        sets, which = finder.reach.at(np.arange(size), finder.sites.links[:0])
+        self._work_j[finder.reach.total(sets, move.needy.astype(float))[which] < move.needy.sum()] = np.inf
+        self._work_j[(ground.closed | ground.barred[0]).ravel()] = np.inf
+        longest_m = np.zeros(size)
+        for k in np.flatnonzero(move.needy[grouping.leaders] & (limit_m < np.inf)):
+            np.maximum(longest_m, grouping.outlooks[k].distance_m[:size], out=longest_m)
+
         allowed = np.zeros(size, bool)
-        allowed[sites.nodes] = allowed[hauls.ground.nearest_node(np.vstack([sites.between, near]))] = True
-        _put_right(move, grouping, work_j, allowed & (longest_m <= hauls.max_distance_m + hauls.ground.cell_m), near)
-        if hauls.max_distance_m < np.inf and move.needy.any():
-            in_zones = work_j <= (1.02 + max(ZONE_PERCENTS) / 100) * move.exact_j(near)[0]
-            _find_furthest(move, longest_m, allowed & in_zones)
-    too_far_m = longest_m - hauls.max_distance_m if hauls.max_distance_m < np.inf else longest_m
-    return lambda xy: _between(hauls.ground, work_j, too_far_m, xy)
+        allowed[finder.sites.nodes] = allowed[ground.nearest_node(np.vstack([finder.sites.between, near]))] = True
+        whole_j = move.exact_j(near)[0] + finder.opening_at(near[None])[0]
+        self._top_j = (1 + (max(ZONE_PERCENTS) + _BEYOND_PCT) / 100) * whole_j
+        self._missed_j = np.zeros(size)
+        if grouping.off_m.any():
+            matters = allowed & (longest_m <= limit_m + ground.cell_m)
+            self._missed_j = _missed_j(move, grouping, self._work_j, matters, near)
+            self._work_j += self._missed_j
+            if limit_m < np.inf and move.needy.any():
+                _find_furthest(move, longest_m, allowed & (self._work_j <= self._top_j))
+        self._over_m = longest_m - limit_m if limit_m < np.inf else longest_m
+
+        self._rough = False
+        probes = np.flatnonzero(allowed & (self._work_j <= self._top_j))
+        probes_xy = ground.xy_of(probes[:: 1 + len(probes) // _PROBES]) + ground.cell_m * np.array([0.5, 0.3])
+        smooth_j = self(probes_xy)
+        self._rough = True
+        kept = np.isfinite(smooth_j)
+        off_j = np.abs(self(probes_xy[kept]) - smooth_j[kept])
+        self._rough = bool(np.sum(off_j > 2 * AIM * whole_j) > 0.02 * len(off_j))
+
+    def __call__(self, xy: Floats) -> Floats:
+        nodes, weights, at_barrier = _corners(self.ground, xy)
+        work_j, missed_j, over_m = (
+            np.einsum("ij,ij->i", np.where(weights > 0, values[nodes], 0), weights)
+            for values in (self._work_j, self._missed_j, self._over_m)
+        )
+        work_j[~self.ground.holds(xy) | ~weights.any(axis=1) | (over_m > 0)] = np.inf
+        again = np.flatnonzero((work_j <= self._top_j) & (at_barrier | self._rough))
+        needy = self.move.needy[self.grouping.leaders]
+        for first in range(0, len(again), _CHUNK_POINTS):
+            part = again[first : first + _CHUNK_POINTS]
+            work = self.move.finder.groups.work_to(self.grouping, xy[part])
+            work_j[part] = self._estimate_j(list(work), self.ground.nearest_node(xy[part])) + missed_j[part]
+            work_j[part[np.isinf(work[needy]).any(axis=0)]] = np.inf
+        return np.asarray(work_j)
+
+    def _estimate_j(self, works: list[Floats], nodes: Ints | slice) -> Floats:
+        """Each log's work is taken to be its leader's, and it goes elsewhere once that passes its own alternative."""
+        total_j = np.zeros(len(works[0]))
+        for logs, work, outlook in zip(self._members, works, self.grouping.outlooks, strict=True):
+            mass_kg, elsewhere = self.move.mass_kg[logs], self.move.otherwise_j_kg[logs]
+            if np.isinf(elsewhere[0]):
+                total_j += mass_kg.sum() * np.where(np.isfinite(work), work, 0)
+                continue
+            gone = np.searchsorted(elsewhere, np.where(outlook.too_far[nodes], np.inf, work))
+            gone_j = np.append(0, np.cumsum(mass_kg * np.where(np.isfinite(elsewhere), elsewhere, 0)))
+            staying_kg = np.append(np.cumsum(mass_kg[::-1])[::-1], 0)
+            total_j += gone_j[gone] + staying_kg[gone] * np.where(np.isfinite(work), work, 0)
+        return total_j
 
 
-def _estimate_j(move: Move, grouping: Grouping, size: int) -> Floats:
-    """Each log's work is taken to be its leader's, and it goes elsewhere once that passes its own alternative."""
-    total_j = np.zeros(size)
-    order = np.lexsort((move.otherwise_j_kg[grouping.logs], grouping.group))
-    members = np.split(grouping.logs[order], np.flatnonzero(np.diff(grouping.group[order])) + 1)
-    for logs, outlook in zip(members, grouping.outlooks, strict=True):
-        work, mass_kg, elsewhere = outlook.work_j_kg[:size], move.mass_kg[logs], move.otherwise_j_kg[logs]
-        gone = np.zeros(1, np.intp)
-        if np.isfinite(elsewhere[0]):
-            gone = np.searchsorted(elsewhere, np.where(outlook.too_far[:size], np.inf, work))
-        gone_j = np.append(0, np.cumsum(mass_kg * np.where(np.isfinite(elsewhere), elsewhere, 0)))
-        staying_kg = np.append(np.cumsum(mass_kg[::-1])[::-1], 0)
-        total_j += gone_j[gone] + staying_kg[gone] * np.where(np.isfinite(work), work, 0)
-    return total_j
-
-
-def _put_right(move: Move, grouping: Grouping, work_j: Floats, matters: Bools, near: Floats) -> None:
-    """Search from wherever on the zones' edges the residual is least known, and add it to `work_j`."""
+def _missed_j(move: Move, grouping: Grouping, work_j: Floats, matters: Bools, near: Floats) -> Floats:
+    """The estimate's residual at each node, from searches wherever on the zones' edges it is least known."""
     finder, hauls = move.finder, move.finder.hauls
     nodes = np.flatnonzero(np.isfinite(work_j))
-    choices = np.flatnonzero(matters[nodes])
+    choices, missed_j = np.flatnonzero(matters[nodes]), np.zeros(len(work_j))
     if not len(choices):
-        return
+        return missed_j
     xy, total_j = hauls.ground.xy_of(nodes), move.exact_j(near)[0]
     residual = Residual(hauls, grouping, finder.mass_kg[grouping.logs], xy, nodes)
     # With prices the zones are of cost, so a dearer spur leaves less for skidding.
@@ -113,7 +150,8 @@ def _put_right(move: Move, grouping: Grouping, work_j: Floats, matters: Bools, n
         index = int(watched[error_j.argmax()])
         if error_j.max() <= AIM * whole_j * min(done / 8, 1):
             break
-    work_j[nodes] += _residual_j(residual, np.arange(len(nodes)))
+    missed_j[nodes] = _residual_j(residual, np.arange(len(nodes)))
+    return missed_j
 
 
 def _residual_j(residual: Residual, indices: Ints) -> Floats:
@@ -146,8 +184,8 @@ def _find_furthest(move: Move, longest_m: Floats, matters: Bools) -> None:
         in_a_row += 1
 
 
-def _between(ground: Ground, work_j: Floats, too_far_m: Floats, xy: Floats) -> Floats:
-    """Bilinear values from those of the four nodes around each point that are on its side of any barrier."""
+def _corners(ground: Ground, xy: Floats) -> tuple[Ints, Floats, Bools]:
+    """The four nodes around each point, bilinear weights for those on its side of any barrier, and if one is near."""
     at = ground.in_cells(xy)
     corner = np.clip(np.floor(at), 0, np.array(ground.shape[::-1]) - 2).astype(np.intp)
     u, v = np.clip(at - corner, 0, 1).T
@@ -155,10 +193,8 @@ def _between(ground: Ground, work_j: Floats, too_far_m: Floats, xy: Floats) -> F
     nodes = (corner[:, 1] * columns + corner[:, 0])[:, None] + np.array([0, 1, columns, columns + 1])
     weights = np.column_stack([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v])
     weights[(weights < 1e-6) | (ground.closed | ground.barred[0]).ravel()[nodes]] = 0
+    at_barrier = ground.barred[1].ravel()[nodes].any(axis=1)
     if ground.barriers is not None:
-        point, k = np.nonzero(ground.barred[1].ravel()[nodes].any(axis=1)[:, None] & (weights > 0))
+        point, k = np.nonzero(at_barrier[:, None] & (weights > 0))
         weights[point, k] *= ~ground.barriers.stop(ground.xy_of(nodes[point, k]), xy[point])
-    total = weights.sum(axis=1)
-    work, over = (np.einsum("ij,ij->i", np.where(weights > 0, a[nodes], 0), weights) for a in (work_j, too_far_m))
-    usable = ground.holds(xy) & (total > 0) & (over <= 0)
-    return np.where(usable, work / np.maximum(total, 1e-9), np.inf)
+    return nodes, weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-9), np.asarray(at_barrier)
