@@ -77,6 +77,20 @@ def test_columns_keep_their_types(tmp_path, suffix):
     assert pd.Timestamp(found.table["felled"][2]) == pd.Timestamp(2024, 3, 3)  # FlatGeobuf has no plain date
 
 
+def test_times_keep_their_zone_or_their_lack_of_one(tmp_path):
+    local = pd.to_datetime(["2024-03-01 10:00", None, "2024-07-01 10:00"])
+    points(local=local, zoned=local.tz_localize("Europe/Oslo")).to_file(tmp_path / "a.gpkg")
+    table = logs(tmp_path / "a.gpkg").table
+    assert (table["local"][0], table["zoned"][2]) == (local[0], pd.Timestamp("2024-07-01 08:00Z"))
+
+
+def test_text_in_a_code_page_inside_a_geopackage(tmp_path):
+    points(species=["a", None, "b"]).to_file(tmp_path / "a.gpkg", SPATIAL_INDEX="NO")
+    with closing(sqlite3.connect(tmp_path / "a.gpkg")) as database, database:
+        database.execute("UPDATE a SET species = CAST(? AS TEXT) WHERE fid = 1", ["Lärche".encode("cp1252")])
+    assert logs(tmp_path / "a.gpkg").features.columns["species"].tolist() == ["Lärche", None, "b"]
+
+
 def test_a_frame_is_never_changed():
     frame = points(volume=[1.5, 2, 3], stand=pd.Categorical(["a", None, "a"])).rename_geometry("where")
     frame.index = [7, 7, 2]

@@ -31,10 +31,18 @@ FORMS = {
     "bars": PLAIN.replace(",", " | "),
     "blanks": "  " + PLAIN.replace(",", "   "),
     "aligned with tabs": HEAD.replace(",", "\t\t") + BODY.replace(",", "\t"),
+    "aligned names with blanks": "Tree no   East (m)   North (m)   volume\n" + BODY.replace(",", "   "),
+    "metres in the cells": "x,y,volume\n"
+    + "".join(f"{x} m E,{y} m N,{v}\n" for (x, y), v in zip(XY, (1.5, 0.25, 2), strict=True)),
+    "subtotals by stand": HEAD
+    + "".join(f"A{row}\nA{row[0]} Total,,,9\n" for row in BODY.split())
+    + "Grand Total,,,27\n",
+    "statistics": HEAD + "".join(f"A{row}\n" for row in BODY.split()) + "Min,600010.5,6700020.25,0.25\nCount,3,3,3\n",
+    "label at the right": "id,x,y,volume,note\n" + BODY.replace("\n", ",ok\n") + ",600030.42,6700040.25,3.75,Total\n",
     "blanks and decimal commas": GERMAN.replace(";", " "),
     "semicolons and decimal commas": GERMAN,
     "quoted decimal commas": '"' + GERMAN.replace(";", '","').replace("\n", '"\n"')[:-1],
-    "thousands": GERMAN.replace("6000", "600.0").replace("67000", "6.700.0").replace("6.700.000", "6.700.000"),
+    "thousands": GERMAN.replace("6000", "600.0").replace("67000", "6.700.0"),
     "old Mac lines": PLAIN.replace("\n", "\r"),
     "sep line": "sep=;\r\n" + GERMAN,
     "title": "Logs, north block; 2024\n\nPlot,12,Year,2024\n" + PLAIN,
@@ -137,6 +145,7 @@ def test_an_ambiguous_number_is_not_guessed(text):
         "stand,x,y,volume\nSumma,1,2,1\nSumma,3,5,1\nSumma,8,6,2\n",
         "stand,x,y,volume\nNorr,1,2,1\nNorr,3,6,3\nSumma,2,9,7\n",
         "stand,x,y,volume\nNorr,1,2,1\nNorr,3,5,1\nSumma,8,6,\n",
+        "stand,x,y,a,b,c\nNorr,1,2,1,1,1\nNorr,3,5,1,1,1\nSumma,8,6,,,\n",
         "tag,x,y,volume\n#1,1,2,1\n#2,3,5,1\n#3,8,6,3\n",
         "tag,x,y,volume\nA1,1,2,1\nA2,3,5,1\nA3,,,\n",
         'x,y,note\n1,2,"two\nlines, or, so"\n3,4,12" butt\n5,6,\n',

@@ -25,6 +25,7 @@ _WKT = re.compile(
     re.I | re.S,
 )
 _MARKED = re.compile(r"[°º˚:NSEW]|^[+-]?\d{1,3} \d\d?(?:[ .,]|$)")
+_METRES = re.compile(r"(?<=\d) ?m ?[ENS]?$")  # as Google Earth shows UTM
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW+-]?)\s*{_PART}(?:\s*[°º˚:\s]\s*(?:{_PART}(?:\s*['′’´:\s]\s*(?:{_PART}\s*(?:[\"″”]|''|′′)?)?)?)?)?\s*([NSEW]?)"
@@ -137,6 +138,7 @@ def _coordinates(features: Features, name: str, sides: str) -> tuple[Floats, boo
     column = features.columns[name]
     angles = {}
     if column.dtype.kind in "OU":
+        column = np.array([_METRES.sub("", cell) if isinstance(cell, str) else cell for cell in column], object)
         for row, cell in enumerate(column):
             if isinstance(cell, str) and _MARKED.search(cell) and (angle := _degrees(cell.strip(), sides)) is not None:
                 angles[row] = angle

@@ -20,7 +20,9 @@ from .table_header import SEARCHED_ROWS, Header, filled, find_header
 from .table_text import decoded, page_note
 
 # Where several fit equally well, the earlier is less likely to be part of a cell.
-_SEPARATORS = ("\t", ";", "|", ",", " ")
+_SEPARATORS = ("\t", ";", "|", ",", "  ", " ")
+# Columns that are lined up with two or more blanks may hold single ones.
+_BLANKS = ("  ", " ")
 _SAMPLE_CHARACTERS = 1 << 20
 
 
@@ -77,16 +79,18 @@ def _layout(text: str, separator: str, wanted: Sequence[str]) -> _Layout:
     width = len(header.names) or max(map(len, body), default=1)
     fit = sum(len(row) >= width and not filled(row[width:]) for row in body) / max(len(body), 1)
     # Blanks also split names and remarks, so they must fit far better to be the separator.
-    fit -= 0.5 * (separator == " ")
+    fit -= 0.5 * (separator in _BLANKS)
     whole = sum(map(is_number, body[0])) > 1 if body else False
     return _Layout(separator, header, width, (header.has_positions, width > 1 and whole, fit if width > 1 else -1))
 
 
 def _rows(text: str, separator: str) -> Any:
     lines: Iterator[str] = io.StringIO(text, newline="")
-    if separator == " ":
+    if separator == "  ":
+        lines = (re.sub(r"\s\s+", "\t", line.strip()) + "\n" for line in lines)
+    elif separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return csv.reader(lines, delimiter="\t" if separator == "  " else separator, skipinitialspace=True)
 
 
 def _unwrapped(text: str) -> str | None:
@@ -116,7 +120,9 @@ def _read(text: str, name: str, layout: _Layout) -> Features:
             cells += row
         elif not filled(row):
             continue
-        elif row[0].startswith("#") and (sum(map(is_number, row)) < 2 or (layout.separator == " " and row[0] == "#")):
+        elif row[0].startswith("#") and (
+            sum(map(is_number, row)) < 2 or (layout.separator in _BLANKS and row[0] == "#")
+        ):
             comments += 1
         else:
             overlong += len(row) > width
@@ -153,12 +159,12 @@ def _fitted(
 ) -> list[str]:
     """The row at the table's width. A doubtful row's line is added to `short` or `long`."""
     numbers = sum(map(is_number, row))
-    if len(row) != width and layout.separator == " " and numbers < 2:
+    if len(row) != width and layout.separator in _BLANKS and numbers < 2:
         return [" ".join(row)] + [""] * (width - 1)
-    if filled(row[width:]) or (len(row) < width and layout.separator == " "):
+    if filled(row[width:]) or (len(row) < width and layout.separator in _BLANKS):
         remedy = {
             ",": "If numbers have decimal commas, or text has commas, save the table with semicolons instead.",
-            " ": "Blanks cannot show which cell is which. Save the table as CSV.",
+            **dict.fromkeys(_BLANKS, "Blanks cannot show which cell is which. Save the table as CSV."),
         }.get(layout.separator, f"Name every column, and put quotes around text that holds {layout.separator!r}.")
         raise InputError(f"Line {line} of '{name}' has {len(row)} cells where the table has {width} columns. {remedy}")
     if len(row) < width and numbers > 1 and filled(layout.header.names[len(row) :]):

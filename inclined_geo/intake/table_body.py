@@ -15,21 +15,22 @@ from . import values
 from .sources import Features
 from .table_cells import is_number, typed_columns
 from .table_header import Header, Row, filled, label, unique_names
+from .table_names import pairs
 from .values import is_missing
 
 _TOTAL_WORDS = (
     "total|totals|totalt|totale|totaal|subtotal|sum|summe|summa|somme|suma|soma|somma|gesamt|gesamtsumme|insgesamt"
     "|gesamtergebnis|zwischensumme|ergebnis|yhteensä|yht|i alt|razem|celkem|spolu|kokku|итого|всего|合計|Σ"
     "|mean|average|avg|mittel|mittelwert|durchschnitt|medel|gjennomsnitt|snitt|keskiarvo|moyenne|promedio|média|media"
+    "|min|max|minimum|maximum|count|anzahl"
 )
-_TOTAL = re.compile(
-    rf"(?:^|\n)(?:(?:{_TOTAL_WORDS})\b[^\n]{{0,30}}|[^\n]{{1,30}} (?:total|ergebnis|summa))$", re.I | re.M
-)
+_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})\b.{{0,30}}|.{{1,30}} (?:total|ergebnis|summa)", re.I)
 _UNIT = re.compile(
     r"[\[(]?(?:[mcdk]?m|m[23²³]|[ecv]?fm|kg|t|lbs?|ft[3³]?|in|ha|°|deg|degrees|%|(?:m[3³]|t)/ha)[\])]?", re.I
 )
 _RULE = re.compile(r"[-=_:+|*\s]*[-=_]{3}[-=_:+|*\s]*")
 _PROBED_ROWS = 200
+_SUBTOTAL_ROWS = 100_000
 
 
 def features_of(
@@ -95,7 +96,7 @@ def _not_data(columns: list[list[Any]], names: list[str]) -> set[int]:
         if not _is_units(row(k), numeric):
             break
         extra.add(k)
-    extra |= _totals(columns, numeric)
+    extra |= _totals(columns, numeric, names)
     for k in range(count - 1, max(count - 30, 0), -1):
         if k not in extra and not _is_remark(row(k), numeric):
             break
@@ -126,26 +127,22 @@ def _is_remark(row: Row, numeric: list[bool]) -> bool:
     )
 
 
-def _totals(columns: list[list[Any]], numeric: list[bool]) -> set[int]:
-    """Rows labelled as totals. A stand can be called 'Summa' too, so the row must also be unlike the others."""
+def _totals(columns: list[list[Any]], numeric: list[bool], names: list[str]) -> set[int]:
+    """Rows labelled as totals. A stand can be called 'Summa' too, so the row must also be unlike a log's."""
     count = len(columns[0])
-    usual = Counter(filled(row) for row in zip(*(cells[:_PROBED_ROWS] for cells in columns), strict=True))
-    fewest = min((n for n, rows in usual.items() if 3 * rows > usual.total()), default=0)
+    axes = [columns[names.index(pair.east)] for pair in pairs(names)]
     found = set()
-    for place, cells in enumerate(columns[:3]):
-        texts = set(cells) if not numeric[place] or count <= 100_000 else set(cells[-30:])
+    for place, cells in enumerate(columns):
+        # Subtotals are labelled at the left. In a long table they are left to be rows without a position.
+        searched = range(0 if place < 3 and count <= _SUBTOTAL_ROWS else max(count - 8, 0), count)
         labels = {
-            cell for cell in texts if isinstance(cell, str) and not cell[:1].isdigit() and _TOTAL.match(cell.strip())
+            text for text in set(cells[searched.start :]) if isinstance(text, str) and _TOTAL.fullmatch(text.strip())
         }
-        rows = [k for k, cell in enumerate(cells) if cell in labels] if labels else []
-        times = Counter(cells[k] for k in rows)
-        for k in rows:
-            row = [column[k] for column in columns]
-            leads = not any(is_number(cell) for cell in row[:place])
-            alone = times[cells[k]] == 1 and k >= count - 5
-            if leads and (
-                numeric[place] or _lacks_numbers(row, numeric, fewest) or (alone and _adds_up(columns, numeric, k))
-            ):
+        for k in (k for k in searched if cells[k] in labels) if labels else ():
+            leads = not any(is_number(column[k]) for column in columns[:place])
+            placeless = bool(axes) and not any(re.search(r"\d", str(axis[k])) for axis in axes)
+            last = k >= count - 8 and cells.count(cells[k]) == 1
+            if (leads and (numeric[place] or placeless)) or (last and _sums_up(columns, numeric, k, found)):
                 found.add(k)
     # A sum without a label, which may lie on the DEM where coordinates are small.
     if count > 3 and count - 1 not in found and _is_bare_sum(columns, numeric):
@@ -153,20 +150,18 @@ def _totals(columns: list[list[Any]], numeric: list[bool]) -> set[int]:
     return found
 
 
-def _lacks_numbers(row: Row, numeric: list[bool], fewest: int) -> bool:
-    numbers = sum(is_number(cell) for cell, wanted in zip(row, numeric, strict=True) if wanted)
-    return filled(row) < fewest and numbers <= max(sum(numeric) - 2, 1)
-
-
-def _adds_up(columns: list[list[Any]], numeric: list[bool], at: int) -> bool:
-    """Whether this row holds sums or means of the rows above it, in more ways than chance would give."""
-    sums = means = 0
+def _sums_up(columns: list[list[Any]], numeric: list[bool], at: int, totals: set[int]) -> bool:
+    """Whether this row holds sums, means or the like of the rows above it, in more ways than chance would give."""
+    matches = []
     for cells in (cells for cells, wanted in zip(columns, numeric, strict=True) if wanted):
-        above = _floats(cells[:at])
+        above = _floats([cell for k, cell in enumerate(cells[:at]) if k not in totals])
         for own in _floats([cells[at]]) if len(above) > 1 else ():
-            sums += _close(own, sum(above))
-            means += _close(own, sum(above) / len(above))
-    return sums > (at < 5) or means > 1
+            figures = (sum(above), sum(above) / len(above), min(above), max(above), len(above))
+            matches.append([_close(own, figure) for figure in figures])
+    if not matches:
+        return False
+    sums, means, *others = np.sum(matches, axis=0)
+    return bool(sums > (at < 5) or means > 1 or max(others) == len(matches) > 2)
 
 
 def _is_bare_sum(columns: list[list[Any]], numeric: list[bool]) -> bool:

@@ -26,7 +26,7 @@ def decoded(data: bytes) -> tuple[str, str | None]:
     data = data.removeprefix(codecs.BOM_UTF8)
     page = code_page(data)
     # Rows added later by another program may be in another encoding than the first.
-    return "".join(_line(line, page) for line in data.splitlines(keepends=True)), page
+    return "".join(in_page(line, page) for line in data.splitlines(keepends=True)), page
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -82,7 +82,8 @@ def _declared(start: bytes) -> str | None:
         return None
 
 
-def _line(line: bytes, page: str) -> str:
+def in_page(line: bytes, page: str) -> str:
+    """UTF-8 where the bytes are that, and the code page otherwise."""
     try:
         return line.decode("utf-8")
     except UnicodeDecodeError:

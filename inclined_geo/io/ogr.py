@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ..core.errors import InputError
 from ..intake.sources import Features
 from ..intake.table_header import unique_names
+from ..intake.table_text import code_page, in_page
 from ..planning.arrays import Objects
 from ..planning.limits import MAX_LOGS
 from . import choice
@@ -78,7 +79,7 @@ def read_one(path: Path, layer: str | None, name: str, **open_options: Any) -> L
         if info and info["features"] > MAX_LOGS:
             raise InputError(f"'{name}' has {info['features']:,} rows, and the limit is {MAX_LOGS:,}. Split it.")
         keyed = bool(info and info["fid_column"] and info["fid_column"] not in info["fields"])
-        meta, arrow = pyogrio.read_arrow(path, layer=layer, return_fids=keyed, **open_options)
+        meta, arrow = pyogrio.read_arrow(path, layer=layer, return_fids=keyed, datetime_as_string=True, **open_options)
         if info and arrow.num_rows < info["features"] and info["driver"] == "FlatGeobuf":
             raise DataLayerError(f"it ends after {arrow.num_rows:,} of {info['features']:,} rows")
         geometry, broken = None, 0
@@ -86,6 +87,10 @@ def read_one(path: Path, layer: str | None, name: str, **open_options: Any) -> L
             at = arrow.schema.get_all_field_indices(meta["geometry_name"] or "wkb_geometry")[-1]
             geometry, broken = _geometry(arrow.column(at), path, layer, open_options)
             arrow = arrow.remove_column(at)
+        timed = {field for field, kind in zip(meta["fields"], meta["dtypes"], strict=True) if kind == "datetime64[ms]"}
+        for at, (field, column) in enumerate(zip(arrow.column_names, arrow.columns, strict=True)):
+            if pa.types.is_string(column.type):
+                arrow = arrow.set_column(at, field, _times(column) if field in timed else _in_utf8(column))
         table = table_of(arrow.rename_columns(unique_names(arrow.column_names)))
     doubts = (f"'{name}' has broken geometries, which were left out: {broken:,}.",) if broken else ()
     features = Features(name, geometry, LazyColumns(table), defined(meta["crs"]), warnings=doubts)
@@ -107,6 +112,13 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:
+    if "Could not decode" not in str(error) and _is_raster(path):
+        return raster_error(path)
+    cause = str(error).replace(str(path), path.name).split("; It might help")[0].strip(" .")[:200]
+    return InputError(f"'{path.name}' cannot be read ({cause}). It may be damaged, or not be {FORMATS}.")
+
+
+def _is_raster(path: Path) -> bool:
     import rasterio
 
     try:
@@ -114,9 +126,8 @@ def _unreadable(path: Path, error: Exception) -> InputError:
             warnings.simplefilter("ignore")
             rasterio.open(path).close()
     except (rasterio.errors.RasterioError, ValueError):
-        cause = str(error).replace(str(path), path.name).split("; It might help")[0].strip(" .")
-        return InputError(f"'{path.name}' cannot be read ({cause}). It may be damaged, or not be {FORMATS}.")
-    return raster_error(path)
+        return False
+    return True
 
 
 def raster_error(path: Path) -> InputError:
@@ -155,6 +166,25 @@ def _geometry(wkb: pa.ChunkedArray, path: Path, layer: str | None, open_options:
         plain = pyogrio.raw.read(path, layer=layer, columns=[], **open_options)[2]
         geometry = shapely.from_wkb(plain, on_invalid=_ON_INVALID)
         return geometry, int(shapely.is_missing(geometry).sum()) - wkb.null_count
+
+
+def _times(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Read as text, because GDAL would call a time without a zone UTC. A mix of both kinds stays text."""
+    for zone in (None, "UTC"):
+        with suppress(pa.ArrowInvalid):
+            return column.cast(pa.timestamp("ms", zone))
+    return column
+
+
+def _in_utf8(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A layer converted from a Shapefile can still hold text in its code page."""
+    try:
+        column.validate(full=True)
+    except pa.ArrowInvalid:
+        cells = column.cast(pa.binary()).to_pylist()
+        page = code_page(b"\n".join(filter(None, cells)))
+        return pa.chunked_array([[None if cell is None else in_page(cell, page) for cell in cells]], pa.string())
+    return column
 
 
 def _without_plain_ids(table: pd.DataFrame, kind: str | None) -> pd.DataFrame:
