@@ -69,7 +69,7 @@ def every_partition(model, count, existing=NOWHERE):
         found = math.inf if site is None else model.table(site[None])[0, rows] @ model.mass_kg[rows]
         alone.append(found if site is None else found + model.opening_j(site[None])[0])
     elsewhere = model.table(existing).min(axis=0, initial=math.inf)
-    best = [elsewhere[rows] @ model.mass_kg[rows] for rows in members]
+    best = [elsewhere[rows] @ np.maximum(model.mass_kg[rows], 1e-12) for rows in members]
     by_count = [best[-1]]
     for _ in range(logs if count == "auto" else count):
         best = [

@@ -15,7 +15,7 @@ from ..arrays import Bools, Floats, Ints
 from ..limits import MAX_LANDINGS
 from ..model import Candidates
 from .moves import centred, spread_out
-from .problem import Layout, Problem, gathered, is_quick, squares
+from .problem import Layout, Problem, gathered, is_quick, spread
 from .programs import least_cover
 
 _ROUNDS = 80
@@ -63,10 +63,10 @@ class _Search:
         missed: Ints = np.arange(len(problem.rows))
         while len(missed) and len(self.best) <= 2 * MAX_LANDINGS:
             problem.progress.step(0.0, "Bringing every log within reach")
-            members = self._spread(missed, _SAMPLE)
-            sites, covers = self.candidates.xy, self._reach(self.candidates.xy, members)
+            members = missed[spread(problem.xy[missed], _SAMPLE)]
+            sites, covers = self.candidates.xy, _reach(problem, self.candidates.xy, members)
             if not self.candidates.complete and not covers.any():
-                members = self._spread(missed, 40)
+                members = missed[spread(problem.xy[missed], 40)]
                 sites, covers = problem.model.covering_sites(problem.rows[members])
                 self.hopeless[members[~covers.any(axis=0)]] = True
             elif self.candidates.complete:
@@ -136,14 +136,6 @@ class _Search:
 
     def _missed(self, layout: Layout) -> Ints:
         return np.flatnonzero(layout.lost & ~self.hopeless)
-
-    def _spread(self, rows: Ints, count: int) -> Ints:
-        if len(rows) <= count:
-            return rows
-        return np.sort(rows[np.unique(squares(self.problem.xy[rows], count), return_index=True)[1]])
-
-    def _reach(self, sites: Floats, members: Ints) -> Bools:
-        return _reach(self.problem, sites, members)
 
 
 def _reach(problem: Problem, sites: Floats, members: Ints) -> Bools:

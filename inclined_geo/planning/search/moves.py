@@ -13,14 +13,23 @@ from .problem import Layout, Problem, groups, is_quick
 def relax(problem: Problem, layout: Layout, rounds: int, tolerance: float) -> Layout:
     """Move every landing towards its logs and share them out again, while that saves a `tolerance` of the work."""
     model = problem.model
-    if not is_quick(model) or not len(layout.xy):
+    if not is_quick(model) or layout.owner.max() < 0:
         return layout
     for _ in range(rounds):
-        moved = problem.layout(model.nudge(layout.xy, layout.owner, 4))
+        moved = _moved(problem, layout, model.nudge(layout.xy, layout.owner, 4))
         if not moved.score.beats(layout.score, tolerance):
             return moved if moved.score.beats(layout.score, 0) else layout
         layout = moved
     return layout
+
+
+def _moved(problem: Problem, layout: Layout, sites: Floats) -> Layout:
+    """A landing that is not worth its spur slides towards the road until it has no log. That one stays put."""
+    moved = problem.layout(sites)
+    if moved.score.idle <= layout.score.idle:
+        return moved
+    used = np.isin(np.arange(len(sites)), moved.owner)
+    return problem.layout(np.where(used[:, None], sites, layout.xy))
 
 
 class Polisher:
@@ -43,7 +52,7 @@ class Polisher:
             for k, members in enumerate(groups(layout.owner, len(sites))):
                 if len(members) and (site := self.best_site(members, sites[k])) is not None:
                     sites[k] = site
-            moved = self.problem.layout(sites)
+            moved = _moved(self.problem, layout, sites)
             # A tie goes to the exact site, which may be exactly on a log or on the edge of the allowed ground.
             if layout.score.beats(moved.score):
                 break
@@ -53,15 +62,41 @@ class Polisher:
         return layout
 
 
+def hand_over(polisher: Polisher, layout: Layout, tries: int) -> Layout:
+    """Free the landings that `max_distance` holds back, by passing the logs that hold them to a neighbour.
+
+    No descent finds this: the log takes more work at the neighbour, which may even have to move to reach it.
+    """
+    problem, tried = polisher.problem, set()
+    while tries > 0:
+        served = np.flatnonzero(layout.owner >= 0)
+        skid_m = np.hypot(*(problem.xy[served] - layout.xy[layout.owner[served]]).T)
+        holding = [log for log in served[skid_m > 0.9999 * problem.model.max_distance_m].tolist() if log not in tried]
+        if not holding:
+            break
+        log, tries = holding[0], tries - 1
+        tried.add(log)
+        owner = layout.owner.copy()
+        away_m = np.hypot(*(layout.xy - problem.xy[log]).T)
+        away_m[owner[log]] = np.inf
+        taker = int(away_m.argmin()) if problem.loss[log] else -1
+        if taker >= 0 and away_m[taker] > 2 * problem.model.max_distance_m:
+            continue
+        changed = [k for k in (owner[log], taker) if k >= 0]
+        owner[(problem.xy == problem.xy[log]).all(axis=1)] = taker
+        moved = _serving(polisher, layout.xy, owner, np.array(changed))
+        if moved is not None and moved.score.beats(layout.score):
+            layout, tried = polisher.polish(moved, 3), {log}
+    return layout
+
+
 def mend(problem: Problem, layout: Layout) -> Layout:
     """The same number of landings, moved to have every log within `max_distance` if a simple way is found."""
     if not layout.score.lost or not problem.limited or not len(layout.xy):
         return layout
-    needy = np.flatnonzero(problem.loss > 0)
-    owner = layout.owner[needy]
-    lost = layout.lost[needy]
-    owner[lost] = cKDTree(layout.xy).query(problem.xy[needy[lost]])[1]
-    mended = _serving(problem, layout.xy, needy, owner, np.unique(owner[lost]))
+    owner = layout.owner.copy()
+    owner[layout.lost] = cKDTree(layout.xy).query(problem.xy[layout.lost])[1]
+    mended = _serving(Polisher(problem), layout.xy, owner, np.unique(owner[layout.lost]))
     mended = mended or spread_out(problem, layout.xy)
     if mended is None or len(mended.xy) < len(layout.xy):
         return layout
@@ -69,23 +104,27 @@ def mend(problem: Problem, layout: Layout) -> Layout:
 
 
 def spread_out(problem: Problem, sites: Floats) -> Layout | None:
-    """As many allowed landings as these points, placed for reach alone. None if some log stays too far."""
-    needy, limit_m = np.flatnonzero(problem.loss > 0), problem.model.max_distance_m
-    _, owner, distance_m = centred(problem.xy[needy], sites, limit_m)
+    """Up to as many allowed landings as these points, placed for reach first. None if some log stays too far."""
+    needy, limit_m = problem.loss > 0, problem.model.max_distance_m
+    _, nearest, distance_m = centred(problem.xy[needy], sites, limit_m)
     if distance_m.max() > limit_m:
         return None
-    used, owner = np.unique(owner, return_inverse=True)
-    return _serving(problem, sites[used], needy, owner, np.arange(len(used)))
+    owner = np.full(len(needy), -1)
+    used, owner[needy] = np.unique(nearest, return_inverse=True)
+    return _serving(Polisher(problem), sites[used], owner, np.arange(len(used)))
 
 
-def _serving(problem: Problem, sites: Floats, rows: Ints, owner: Ints, moving: Ints) -> Layout | None:
-    sites, members = sites.copy(), groups(owner, len(sites))
+def _serving(polisher: Polisher, sites: Floats, owner: Ints, moving: Ints) -> Layout | None:
+    """With these landings each on the best site for its logs. None if one has no site within reach of them all."""
+    problem, sites, members = polisher.problem, sites.copy(), groups(owner, len(sites))
+    if any(not len(members[k]) for k in moving):
+        return None
+    moved = np.isin(owner, moving)
     # Far quicker than learning the same from the model.
-    if any(np.ptp(problem.xy[rows[members[k]]], axis=0).max() > 2 * problem.model.max_distance_m for k in moving):
+    if _circles(problem.xy[moved], owner[moved])[2].max() > problem.model.max_distance_m:
         return None
     for k in moving:
-        problem.progress.check()
-        site = problem.model.best_site(problem.rows[rows[members[k]]])
+        site = polisher.best_site(members[k])
         if site is None:
             return None
         sites[k] = site
@@ -101,11 +140,17 @@ def centred(xy: Floats, sites: Floats, enough_m: float) -> tuple[Floats, Ints, F
         longest_m = min(longest_m, distance_m.max())
         if distance_m.max() <= enough_m or stalled == 4:
             break
-        order = np.argsort(owner, kind="stable")
-        used, index = np.unique(owner[order], return_inverse=True)
-        # A line through the points is built far faster than the points are. Doubling them makes one point a line.
-        lines = shapely.linestrings(xy[order].repeat(2, axis=0), indices=index.repeat(2))
-        box = shapely.bounds(shapely.minimum_bounding_circle(lines))
-        first = xy[order[np.searchsorted(index, np.arange(len(used)))]]
-        centres[used] = np.where(np.isfinite(box[:, :2]), (box[:, :2] + box[:, 2:]) / 2, first)
+        used, middles, _ = _circles(xy, owner)
+        centres[used] = middles
     return centres, owner, distance_m
+
+
+def _circles(xy: Floats, owner: Ints) -> tuple[Ints, Floats, Floats]:
+    """The owners that have points, and the centre and radius of the smallest circle round each one's."""
+    order = np.argsort(owner, kind="stable")
+    used, first, index = np.unique(owner[order], return_index=True, return_inverse=True)
+    # A line through the points is built far faster than the points are. Doubling them makes one point a line.
+    lines = shapely.linestrings(xy[order].repeat(2, axis=0), indices=index.repeat(2))
+    box = shapely.bounds(shapely.minimum_bounding_circle(lines))
+    box = np.where(np.isfinite(box), box, np.tile(xy[order[first]], 2))
+    return used, (box[:, :2] + box[:, 2:]) / 2, (box[:, 2] - box[:, 0]) / 2

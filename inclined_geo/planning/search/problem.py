@@ -169,6 +169,11 @@ def squares(xy: Floats, count: int) -> Ints:
     return numbers(shifted, coarse)
 
 
+def spread(xy: Floats, count: int) -> Ints:
+    """About `count` of the points, evenly spread."""
+    return np.arange(len(xy)) if len(xy) <= count else np.sort(np.unique(squares(xy, count), return_index=True)[1])
+
+
 def sums(group: Ints, values: Floats, groups: int = 0) -> Floats:
     return np.asarray(np.bincount(group, values, groups), float)
 

@@ -7,12 +7,13 @@ that descent ends on joins the pool, so the good parts of different plans can be
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints
 from .exact import Effort, optimum
-from .moves import Polisher, mend, relax
+from .moves import Polisher, hand_over, mend, relax
 from .pool import Pool
-from .problem import Layout, Problem, gathered, is_quick
+from .problem import Layout, Problem, gathered, is_quick, spread
 from .swaps import Choice, search, shaken
 
 _TABLE_CELLS = 4_000_000
@@ -100,6 +101,10 @@ class _Roamer:
         self.room = max(_TABLE_CELLS // len(problem.rows), 3 * (count or 0))
         if len(sites) > 0.6 * self.room:
             sites = sites[np.sort(rng.permutation(len(sites))[: int(0.6 * self.room)])]
+        if problem.limited:
+            # The best site is often as far from two logs as the limit allows, and so near to none.
+            corners = problem.model.covering_sites(problem.rows[spread(problem.xy, 16)])[0]
+            sites = np.vstack([sites, corners[rng.permutation(len(corners))[: self.room // 8]]])
         self.pool = Pool(problem.during(0.0, 0.05), sites, spare=min(self.room - len(sites), len(sites)))
         self.seeds = len(self.pool.xy)
         self.same_m = 0.0
@@ -115,16 +120,31 @@ class _Roamer:
             reach_m = np.hypot(*(problem.xy - best.xy[best.owner]).T)[best.owner >= 0]
             self.same_m = 0.003 * float(np.median(reach_m))
         cells = len(problem.rows) * min(self.room, self.seeds + 30 * landings)
-        trials = int(np.clip(_TRIAL_CELLS // cells, 10, min(14 + 4 * landings, 150)))
+        trials = int(np.clip(_TRIAL_CELLS // cells, 10, min((12 if problem.limited else 30) + 4 * landings, 150)))
+        rivals = []
         for trial in range(trials):
             problem.progress.step(0.05 + 0.95 * trial / trials, f"Trying other places for {len(best.xy)} landings")
             self._make_room(best)
             moved = self._settle(self._shaken(best, trial))
             for found in (moved, self._swapped(moved)):
                 best = found if _beats(found, best, count) else best
+                if problem.limited and not found.score.lost and not found.score.idle:
+                    rivals.append(found)
             if trial % 30 == 29 or trial == trials - 1:
                 best = self._combined(best)
-        return best
+        return self._freed(best, rivals) if problem.limited else best
+
+    def _freed(self, best: Layout, rivals: list[Layout]) -> Layout:
+        """Descent sticks on the distance limit, so the order of the best few plans is open until each is exact."""
+        polisher = Polisher(self.problem)
+        seen: set[tuple[int, ...]] = set()
+        for rival in [best, *sorted(rivals, key=lambda rival: rival.score.joules)]:
+            shares = tuple(np.sort(np.bincount(rival.owner + 1)))
+            if shares not in seen and len(seen) < 1 + 15 // max(len(best.xy), 3):
+                seen.add(shares)
+                found = hand_over(polisher, polisher.polish(rival, 5), 6)
+                best = found if _beats(found, best, self.count) else best
+        return hand_over(polisher, best, 30 + 3 * len(best.xy))
 
     def _shaken(self, best: Layout, trial: int) -> Floats:
         rng, sites = self.rng, best.xy.copy()
@@ -132,8 +152,14 @@ class _Roamer:
             if trial % 2 or len(sites) < 2:
                 return np.vstack([sites, self._promising(best, 1)])
             return np.delete(sites, rng.integers(len(sites)), axis=0)
-        moves = 1 + int(rng.integers(len(sites)))
-        sites[rng.permutation(len(sites))[:moves]] = self._promising(best, moves)
+        slots = rng.permutation(len(sites))[: 1 + rng.integers(len(sites))]
+        if trial % 3 == 1:  # a short hop, which redraws the borders between landings
+            seeds = self.pool.xy[: self.seeds]
+            near = min(self.seeds, max(3, self.seeds // (3 * len(sites))))
+            hops = cKDTree(seeds).query(sites[slots], k=range(1, near + 1))[1]
+            sites[slots] = seeds[hops[np.arange(len(slots)), rng.integers(near, size=len(slots))]]
+        else:
+            sites[slots] = self._promising(best, len(slots))
         return sites
 
     def _promising(self, best: Layout, count: int) -> Floats:
