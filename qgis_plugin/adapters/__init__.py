@@ -1,0 +1,1 @@
+"""QGIS layers as the engine's inputs. Each is made on the main thread, and then serves any thread."""

@@ -1,0 +1,73 @@
+"""Attributes between QGIS's values and the engine's arrays, on Qt 5 and Qt 6."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QTime, QVariant
+
+from inclined_geo.output.tables import Table
+
+_TYPE_NAMES = {
+    "integer": ("Int", "Int"),
+    "long": ("LongLong", "LongLong"),
+    "real": ("Double", "Double"),
+    "text": ("QString", "String"),
+}
+
+
+def new_field(name: str, kind: str) -> QgsField:
+    new, old = _TYPE_NAMES[kind]
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QMetaType.Type, new))
+    return QgsField(name, getattr(QVariant, old))
+
+
+def plain(value: Any) -> Any:
+    """A null is None on Qt 6, and on Qt 5 the only value that arrives as a QVariant."""
+    if isinstance(value, QVariant):
+        return None
+    if isinstance(value, QDate | QDateTime | QTime):
+        if not value.isValid():
+            return None
+        if isinstance(value, QDateTime):
+            return value.toPyDateTime()
+        return value.toPyDate() if isinstance(value, QDate) else value.toPyTime()
+    return value
+
+
+def from_arrays(columns: Mapping[str, NDArray[Any]]) -> tuple[list[QgsField], list[Sequence[Any]]]:
+    """The fields and rows of columns that the engine has read."""
+    fields, values = [], []
+    for name, column in columns.items():
+        kind = {"i": "long", "u": "long", "f": "real"}.get(column.dtype.kind, "text")
+        cells = Table(name, None, {name: column}).values(name)
+        fields.append(new_field(name, kind))
+        values.append([None if cell is None else str(cell) for cell in cells] if kind == "text" else cells)
+    return fields, list(zip(*values, strict=True))
+
+
+class Columns(Mapping[str, NDArray[Any]]):
+    """A layer's attributes. A column is converted only when the engine asks for it."""
+
+    def __init__(self, fields: Sequence[QgsField], rows: Sequence[Sequence[Any]]) -> None:
+        self._index = {field.name(): k for k, field in enumerate(fields)}
+        self._rows = rows
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        index = self._index[name]
+        values = [plain(row[index]) for row in self._rows]
+        kinds = set(map(type, values))
+        if kinds in ({int}, {bool}, {float}, {float, type(None)}):
+            return np.array(values, float if float in kinds else None)
+        return np.fromiter(values, object, len(values))

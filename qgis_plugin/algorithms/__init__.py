@@ -1,0 +1,1 @@
+"""The Processing provider. Saved models store every id and parameter name here, so none may change."""

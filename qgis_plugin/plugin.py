@@ -1,0 +1,54 @@
+"""What QGIS starts and stops: the button, its panel and the Processing provider."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+
+from .algorithms.provider import Provider
+from .identity import add_button, remove_button
+
+if TYPE_CHECKING:
+    from .ui.panel import Panel
+
+
+class Plugin:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._provider: Provider | None = None
+        self._action: Any = None
+        self.panel: Panel | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        self._action = add_button(self._iface)
+        self._action.triggered.connect(self._open)
+
+    def unload(self) -> None:
+        if self.panel is not None:
+            self.panel.shut_down()
+            self._iface.removeDockWidget(self.panel)
+            self.panel.setParent(None)
+            self.panel.deleteLater()
+        if self._action is not None:
+            remove_button(self._iface, self._action)
+        if self._provider is not None and not sip.isdeleted(self._provider):
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+        self.panel = self._action = self._provider = None
+
+    def _open(self) -> None:
+        if self.panel is None:
+            # Not before now, so that QGIS starts no slower for those who plan nothing today.
+            from .ui.panel import Panel
+
+            self.panel = Panel(self._iface)
+            self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, raiseTab=True)
+        self.panel.setUserVisible(True)

@@ -1,0 +1,1 @@
+"""A finished plan as QGIS layers and as files."""

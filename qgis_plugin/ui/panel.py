@@ -1,0 +1,284 @@
+"""The dock: a form, a Run button, and the last plan with what can be done with it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingUtils, QgsProject
+from qgis.gui import QgsDockWidget, QgsScrollArea
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import (
+    QFileDialog,
+    QFrame,
+    QHBoxLayout,
+    QMessageBox,
+    QProgressBar,
+    QPushButton,
+    QSplitter,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
+
+from inclined_geo.core.errors import CancelledError, InclinedGeoError
+from inclined_geo.output.fields import GEOMETRY_TYPES
+from inclined_geo.output.geopackage import Source
+from inclined_geo.planning.progress import Progress
+
+from .. import offered
+from ..identity import KEY, TITLE
+from ..request import Request
+from ..results import group, writing
+from ..results.sheets import Finished, Sheet, allowed_sheets, sheet
+from ..results.styles import Look
+from . import messages, settings
+from .background import Background
+from .form import Form
+from .whatif import WhatIfTool
+
+_WELCOME = '<span style="color: gray">Choose the logs and the DEM, and press Run.</span>'
+
+
+class Panel(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__(TITLE, iface.mainWindow())
+        self.setObjectName(f"{KEY}_panel")
+        self._canvas, self._project = iface.mapCanvas(), QgsProject.instance()
+        self._bar = messages.Bar(iface.messageBar())
+        self.plan: Finished | None = None
+        self.tool: WhatIfTool | None = None
+        self._layer_ids: list[str] = []
+        self._report: Path | None = None  # of this plan
+        self._written: set[Path] = set()  # by earlier runs, and so replaced without asking
+
+        self.form, self.background = Form(self._project), Background(self)
+        self.run_button = _button("Run", "mActionStart.svg", "Plan the landings.", self._run)
+        self.cancel_button = _button("Cancel", "mTaskCancel.svg", "Stop. Nothing is written.", self.background.cancel)
+        self.reset_button = _button("Reset", "mActionUndo.svg", "Set every option to its default.", self.form.reset)
+        self.whatif_button = _button(
+            "What if",
+            "mActionMoveFeaturePoint.svg",
+            "Point at the map or drag a landing, to see how much more it would take there. "
+            "A click pins the answer, and a right click frees it.",
+            self._toggle_tool,
+        )
+        self.whatif_button.setCheckable(True)
+        self.report_button = _button("Report", "mIconReport.svg", "Open a report in the browser.", self._open_report)
+        self.save_button = _button(
+            "Save…",
+            "mActionFileSave.svg",
+            "Save the plan as a GeoPackage, for a GPS, or as a map or report.",
+            self._save,
+        )
+        self.progress, self.account = QProgressBar(), QTextBrowser()
+        self._lay_out()
+        self.background.progressed.connect(self._show_progress)
+        self.background.busy_changed.connect(self._enable)
+        self.background.failed.connect(self._fail)
+        self._project.cleared.connect(self._drop_plan)
+        self._project.layersRemoved.connect(self._layers_removed)
+        self.closed.connect(self._put_tool_away)
+        self._drop_plan()
+
+    def shut_down(self) -> None:
+        self._project.cleared.disconnect(self._drop_plan)
+        self._project.layersRemoved.disconnect(self._layers_removed)
+        self.background.abandon(wait=True)
+        self._drop_plan()
+        self.form.detach()
+
+    def _lay_out(self) -> None:
+        scroll = QgsScrollArea()
+        scroll.setWidget(self.form)
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setMinimumWidth(self.fontMetrics().averageCharWidth() * 50)
+        running, using, below = QHBoxLayout(), QHBoxLayout(), QWidget()
+        running.addWidget(self.run_button, 1)
+        running.addWidget(self.progress, 1)
+        for button in (self.reset_button, self.cancel_button):
+            running.addWidget(button)
+        for button in (self.whatif_button, self.report_button, self.save_button):
+            using.addWidget(button)
+        column = QVBoxLayout(below)
+        column.addLayout(running)
+        column.addWidget(self.account)
+        column.addLayout(using)
+        self.run_button.setStyleSheet("font-weight: bold")
+        halves = QSplitter(Qt.Orientation.Vertical)
+        halves.addWidget(scroll)
+        halves.addWidget(below)
+        halves.setChildrenCollapsible(False)
+        halves.setSizes([5500, 4500])
+        self.setWidget(halves)
+
+    def _enable(self) -> None:
+        busy = self.background.busy
+        for widget in (self.run_button, self.reset_button):
+            widget.setVisible(not busy)
+        for widget in (self.progress, self.cancel_button):
+            widget.setVisible(busy)
+        for button in (self.whatif_button, self.report_button, self.save_button):
+            button.setEnabled(self.plan is not None and not busy)
+        if busy:
+            self._put_tool_away()
+
+    def _show_progress(self, fraction: float, text: str) -> None:
+        self.progress.setValue(int(100 * fraction))
+        self.progress.setFormat(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.progress.width()))
+
+    def _fail(self, error: BaseException) -> None:
+        message = self._bar.failure(error)
+        if not isinstance(error, CancelledError):
+            self.form.unfold(message)
+            earlier = (
+                "<p>The map still shows the earlier plan:</p>" + messages.account(self.plan.outcome)
+                if self.plan
+                else ""
+            )
+            self.account.setHtml(messages.boxed(message, messages.ERROR_STYLE) + earlier)
+
+    def _run(self) -> None:
+        if self.background.busy:
+            return
+        self._bar.clear()
+        self.form.remember()
+        try:
+            request = self.form.request()
+        except InclinedGeoError as error:
+            self._fail(error)
+            return
+        if self._may_write([path for path in request.paths if path not in self._written], request.inputs):
+            for path in request.paths:
+                group.release(self._project, path)
+            work = partial(_plan, request)
+            self.background.start("Planning log landings", work, partial(self._show_plan, request.paths))
+
+    def _may_write(self, paths: Sequence[Path], inputs: Sequence[Source]) -> bool:
+        for path in paths:
+            what = "the plan in " if path.suffix.lower() == ".gpkg" else ""
+            if writing.would_replace(path, inputs):
+                buttons = QMessageBox.StandardButton
+                question = QMessageBox(QMessageBox.Icon.Question, TITLE, f"Replace {what}'{path}'?", parent=self)
+                question.setTextFormat(Qt.TextFormat.PlainText)
+                question.setStandardButtons(buttons.Yes | buttons.No)
+                question.exec()
+                if question.standardButton(question.clickedButton()) != buttons.Yes:
+                    return False
+        return True
+
+    def _show_plan(self, paths: Sequence[Path], made: tuple[Finished, list[Sheet], Look]) -> None:
+        plan, sheets, look = made
+        self._written.update(paths)
+        self._forget_plan()
+        surface, report = (_written_for(name, paths) for name in ("surface", "report"))
+        try:
+            layers = group.show(self._project, sheets, look, surface, self.form.layer_ids())
+        except InclinedGeoError as error:
+            self._fail(error)
+            return
+        self.plan, self._report, self._layer_ids = plan, report, [layer.id() for layer in layers]
+        self.account.setHtml(messages.account(plan.outcome))
+        # The bar shows its newest message on top.
+        for warning in reversed(plan.outcome.warnings):
+            self._bar.warning(warning)
+        group.bring_into_view(self._canvas, layers)
+        self._enable()
+
+    def _forget_plan(self) -> None:
+        if self.tool is not None:
+            self.tool.dispose()
+        self.plan = self.tool = self._report = None
+        self._layer_ids = []
+
+    def _drop_plan(self) -> None:
+        self.background.abandon()
+        self._forget_plan()
+        self._bar.clear()
+        self.account.setHtml(_WELCOME)
+        self._enable()
+
+    def _layers_removed(self) -> None:
+        if self._layer_ids and not any(map(self._project.mapLayer, self._layer_ids)) and not self.background.busy:
+            self._drop_plan()
+
+    def _toggle_tool(self) -> None:
+        if self.plan is None or not self.whatif_button.isChecked():
+            self._put_tool_away()
+            return
+        if self.tool is None:
+            self.tool = WhatIfTool(self._canvas, self.plan)
+            self.tool.setButton(self.whatif_button)
+        self._canvas.setMapTool(self.tool)
+
+    def _put_tool_away(self) -> None:
+        if self.tool is not None:
+            self._canvas.unsetMapTool(self.tool)
+
+    def _open_report(self) -> None:
+        if self._report is not None and self._report.is_file():
+            QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._report)))
+        else:
+            self.write(Path(QgsProcessingUtils.generateTempFilename("landing_plan.html")), self._report_written)
+
+    def _report_written(self, path: Path) -> None:
+        self._report = path
+        self._open_report()
+
+    def _save(self) -> None:
+        further = [offered.file_filters(option) for option in offered.OFFERED.values() if option.kind == "file"]
+        filters = ";;".join([*offered.plan_filters(), *(line for lines in further for line in lines)])
+        start = str(Path(settings.last_folder(self._project) or Path.home(), "landing_plan"))
+        # Its own question would speak of replacing the whole GeoPackage.
+        quiet = QFileDialog.Option.DontConfirmOverwrite
+        name, chosen = QFileDialog.getSaveFileName(self, "Save the Plan", start, filters, options=quiet)
+        if name:
+            path = Path(name if Path(name).suffix[1:].isalpha() else name + chosen[chosen.rindex("*") + 1 : -1])
+            settings.save_folder(str(path.parent))
+            self.write(path, self._saved)
+
+    def _saved(self, path: Path) -> None:
+        if path.suffix.lower() == ".gpkg":
+            group.point_at(self._project, self._layer_ids, path)
+        self._bar.success(f"Saved '{path}'.")
+
+    def write(self, path: Path, then: Callable[[Path], None]) -> None:
+        """Writes the present plan in the background, in the format that the name's ending asks for."""
+        plan = self.plan
+        if plan is None:
+            return
+        try:
+            writing.check([path], plan.inputs)
+        except InclinedGeoError as error:
+            self._bar.failure(error)
+            return
+
+        def done(warnings: list[str]) -> None:
+            then(path)
+            for warning in warnings:
+                self._bar.warning(warning)
+
+        if self._may_write([path], plan.inputs):
+            self.background.start(f"Writing {path.name}", partial(writing.save, plan, [path]), done)
+
+
+def _plan(request: Request, progress: Progress) -> tuple[Finished, list[Sheet], Look]:
+    plan, last = request.run(progress.part(0, 0.9)), progress.part(0.9, 1)
+    sheets = [*(sheet(plan, name, last) for name in ("logs", *GEOMETRY_TYPES)), *allowed_sheets(plan, last)]
+    return plan, sheets, Look.of(plan.outcome)
+
+
+def _written_for(option: str, paths: Sequence[Path]) -> Path | None:
+    return next((path for path in paths if path.suffix.lower() in offered.OFFERED[option].choices), None)
+
+
+def _button(text: str, icon: str, tip: str, slot: Callable[[], None]) -> QPushButton:
+    button = QPushButton(QgsApplication.getThemeIcon(icon), text)
+    button.setToolTip(f"<p>{tip}</p>")
+    button.clicked.connect(slot)
+    return button

@@ -1,0 +1,48 @@
+"""What the panel remembers. A project keeps the whole form, and the profile what suits any site."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from qgis.core import QgsProject, QgsSettings
+
+from ..identity import KEY
+
+# Raise this only if a saved value changes its meaning. Options may come and go without it.
+VERSION = 1
+_FOR_ANY_SITE = ("mu", "weight", "unit", "density")
+
+State = dict[str, Any]
+
+
+def load(project: QgsProject) -> State:
+    return _decoded(project.readEntry(KEY, "form")[0]) or _decoded(QgsSettings().value(f"{KEY}/form", ""))
+
+
+def save_in_project(project: QgsProject, state: State) -> None:
+    project.writeEntry(KEY, "form", _encoded(state))
+
+
+def save_in_profile(state: State) -> None:
+    QgsSettings().setValue(f"{KEY}/form", _encoded({name: state[name] for name in _FOR_ANY_SITE}))
+
+
+def last_folder(project: QgsProject) -> str:
+    return str(project.homePath() or QgsSettings().value(f"{KEY}/folder", ""))
+
+
+def save_folder(folder: str) -> None:
+    QgsSettings().setValue(f"{KEY}/folder", folder)
+
+
+def _encoded(state: State) -> str:
+    return json.dumps({"version": VERSION, "state": state})
+
+
+def _decoded(text: Any) -> State:
+    try:
+        saved = json.loads(text)
+        return dict(saved["state"]) if saved["version"] == VERSION else {}
+    except (ValueError, TypeError, KeyError):
+        return {}

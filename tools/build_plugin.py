@@ -1,0 +1,67 @@
+"""Builds dist/inclined_landing.zip: the QGIS plugin, with the engine inside it."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+PLUGIN, ENGINE = "inclined_landing", "inclined_geo"
+# These need geopandas, rasterio or pyproj.
+LEFT_OUT = {"io", "api.py", "cli.py", "__main__.py", "py.typed"}
+LINKS = ("homepage", "repository", "tracker")
+
+
+def contents(details: dict[str, str]) -> Iterator[tuple[str, bytes]]:
+    """Each file's name within the plugin's folder, and its bytes."""
+    yield "LICENSE", (ROOT / "LICENSE").read_bytes()
+    for path, name in _files(ROOT / "qgis_plugin"):
+        text = path.read_text(encoding="utf-8")
+        if name.suffix == ".py":
+            # The plugin must use its own engine, whatever version pip may have installed.
+            text = re.sub(rf"(?m)^(\s*from ){ENGINE}\b", rf"\1{'.' * len(name.parts)}{ENGINE}", text)
+        elif name.name == "metadata.txt":
+            # The file is read by configparser, which gives % a meaning.
+            text += "".join(f"{key}={value.replace('%', '%%')}\n" for key, value in details.items())
+        yield name.as_posix(), text.encode()
+    for path, name in _files(ROOT / ENGINE):
+        if name.parts[0] not in LEFT_OUT:
+            yield f"{ENGINE}/{name.as_posix()}", path.read_bytes()
+
+
+def build(target: Path, details: dict[str, str]) -> None:
+    """The same source gives the same bytes."""
+    version = re.findall(r'__version__ = "(.+)"', (ROOT / ENGINE / "__init__.py").read_text(encoding="utf-8"))[0]
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with zipfile.ZipFile(target, "w") as archive:
+        for name, data in contents({"version": version, **details}):
+            entry = zipfile.ZipInfo(f"{PLUGIN}/{name}")
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+
+
+def _files(folder: Path) -> Iterator[tuple[Path, Path]]:
+    for path in sorted(folder.rglob("*")):
+        name = path.relative_to(folder)
+        if path.is_file() and not any(part == "__pycache__" or part.startswith(".") for part in name.parts):
+            yield path, name
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="plugins.qgis.org wants an address and all the URLs.")
+    parser.add_argument("-o", "--output", type=Path, default=ROOT / "dist" / f"{PLUGIN}.zip")
+    parser.add_argument("--email", help="the maintainer's address")
+    parser.add_argument("--url", help="the project's page, used for each link that is not given")
+    for link in LINKS:
+        parser.add_argument(f"--{link}", metavar="URL")
+    given = parser.parse_args()
+    details = {"email": given.email, **{link: getattr(given, link) or given.url for link in LINKS}}
+    build(given.output, {key: value for key, value in details.items() if value})
+    print(f"Wrote {given.output}")
+
+
+if __name__ == "__main__":
+    main()
