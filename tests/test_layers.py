@@ -298,6 +298,18 @@ def test_a_file_cut_short_is_never_read_in_part(tmp_path, suffix, share):
         logs(path)
 
 
+def test_a_damaged_geopackage_is_not_read_up_to_the_damage(tmp_path):
+    path = tmp_path / "a.gpkg"
+    gpd.GeoDataFrame(geometry=shapely.points(np.ones((3000, 2))), crs=25832).to_file(path, SPATIAL_INDEX="NO")
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE gpkg_ogr_contents SET feature_count = 3005")
+    assert len(logs(path).table) == 3000
+    data = path.read_bytes()
+    path.write_bytes(data[: -5 * 4096] + bytes(4096) + data[-4 * 4096 :])
+    with pytest.raises(InputError, match="damaged"):
+        logs(path)
+
+
 def test_what_is_no_layer(tmp_path):
     shutil.copyfile(SAMPLE / "dem.tif", tmp_path / "dem.grd")
     (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600))

@@ -259,3 +259,7 @@ def test_a_damaged_table_ends_in_a_result_or_in_our_error():
         done += 1
         assert {len(column) for column in found.columns.values()} == {len(xy)} and not np.isinf(xy).any()
     assert 100 < done < 1200
+
+
+def test_a_stand_called_summa_among_numbered_ones():
+    assert len(read("stand,x,y\n12,1,2\n12,2,7\n13,4,1\nSumma,3,5\nSumma,8,6\n")[1]) == 5

@@ -142,7 +142,8 @@ def _totals(columns: list[list[Any]], numeric: list[bool], names: list[str]) -> 
             leads = not any(is_number(column[k]) for column in columns[:place])
             placeless = bool(axes) and not any(re.search(r"\d", str(axis[k])) for axis in axes)
             last = k >= count - 8 and cells.count(cells[k]) == 1
-            if (leads and (numeric[place] or placeless)) or (last and _sums_up(columns, numeric, k, found)):
+            lone = cells[max(k - 1, 0) : k + 2].count(cells[k]) == 1
+            if (leads and (placeless or (numeric[place] and lone))) or (last and _sums_up(columns, numeric, k, found)):
                 found.add(k)
     # A sum without a label, which may lie on the DEM where coordinates are small.
     if count > 3 and count - 1 not in found and _is_bare_sum(columns, numeric):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 import shutil
+import sqlite3
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -80,7 +81,7 @@ def read_one(path: Path, layer: str | None, name: str, **open_options: Any) -> L
             raise InputError(f"'{name}' has {info['features']:,} rows, and the limit is {MAX_LOGS:,}. Split it.")
         keyed = bool(info and info["fid_column"] and info["fid_column"] not in info["fields"])
         meta, arrow = pyogrio.read_arrow(path, layer=layer, return_fids=keyed, datetime_as_string=True, **open_options)
-        if info and arrow.num_rows < info["features"] and info["driver"] == "FlatGeobuf":
+        if info and arrow.num_rows < info["features"] and _ended_early(path, info["driver"]):
             raise DataLayerError(f"it ends after {arrow.num_rows:,} of {info['features']:,} rows")
         geometry, broken = None, 0
         if meta["geometry_type"]:
@@ -90,7 +91,8 @@ def read_one(path: Path, layer: str | None, name: str, **open_options: Any) -> L
         timed = {field for field, kind in zip(meta["fields"], meta["dtypes"], strict=True) if kind == "datetime64[ms]"}
         for at, (field, column) in enumerate(zip(arrow.column_names, arrow.columns, strict=True)):
             if pa.types.is_string(column.type):
-                arrow = arrow.set_column(at, field, _times(column) if field in timed else _in_utf8(column))
+                text = _in_utf8(column)
+                arrow = arrow.set_column(at, field, _times(text) if field in timed else text)
         table = table_of(arrow.rename_columns(unique_names(arrow.column_names)))
     doubts = (f"'{name}' has broken geometries, which were left out: {broken:,}.",) if broken else ()
     features = Features(name, geometry, LazyColumns(table), defined(meta["crs"]), warnings=doubts)
@@ -155,6 +157,17 @@ def _only_layer(
             raise choice.several(path, names, chosen)
         return chosen, (choice.note(path, names, chosen),)
     return choice.only(path, names, option, kinds)
+
+
+def _ended_early(path: Path, driver: str) -> bool:
+    """GDAL stops at damage without a word. But a Shapefile counts deleted rows, and a GeoPackage's count can be old."""
+    if driver != "GPKG":
+        return driver == "FlatGeobuf"
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            return database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",)
+    except sqlite3.Error:
+        return True
 
 
 def _geometry(wkb: pa.ChunkedArray, path: Path, layer: str | None, open_options: dict[str, Any]) -> tuple[Objects, int]:
