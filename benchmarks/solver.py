@@ -1,14 +1,13 @@
 """`solve` beside general solvers, on seeded logs. Needs the `bench` extra.
 
-`solve` runs with its defaults, its checks and its gap included. Each peer is handed its problem centred and
-scaled, and for each problem the loosest tolerance, found beforehand, that brings it within the stated distance of
+`solve` runs with its defaults, its checks and its gap included. Each peer is handed its problem centred,
+and for each problem the loosest tolerance, found beforehand, that brings it within the stated distance of
 the optimum; failing that, the one that brings it closest. Times are CPU time on one thread, the best of three.
 """
 
 import os
 
-for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"):
-    os.environ[name] = "1"
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", RAYON_NUM_THREADS="1")
 
 import math
 import sys
@@ -47,7 +46,22 @@ def ours(points, masses, slope_deg, tol=1e-6):
     return found.x, found.y
 
 
-def bfgs(points, masses, slope_deg, tolerance):
+def plain_bfgs(points, masses, slope_deg, tolerance):
+    """Equation (1) and its gradient as one first writes them, from the centre of gravity."""
+    cos, t, m = math.cos(math.radians(slope_deg)), math.tan(math.radians(slope_deg)) / MU, masses / masses.sum()
+    origin = m @ points
+    a, b = points[:, 0] - origin[0], points[:, 1] - origin[1]
+
+    def work_and_gradient(p):
+        dx, dy = p[0] - a, p[1] - b
+        r = np.hypot(dx * cos, dy)
+        return m @ (r + t * dy), np.array([cos**2 * (m @ (dx / r)), m @ (dy / r) + t])
+
+    return origin + minimize(work_and_gradient, np.zeros(2), jac=True, method="BFGS", options={"gtol": tolerance}).x
+
+
+def tuned_bfgs(points, masses, slope_deg, tolerance):
+    """With what an expert would add: a scale that suits these logs, and the cheapest arithmetic."""
     a, b, m, t, back = scaled(points, masses, slope_deg)
 
     def work_and_gradient(p):
@@ -74,7 +88,7 @@ def geom_median(points, masses, slope_deg, tolerance):
     return back(found.median)
 
 
-def tuned(peer, problem, within_m):
+def at_its_best(peer, problem, within_m):
     """The peer's call, and how far from the optimum it ends."""
     optimum, tried = ours(*problem, tol=1e-10), []
     for tolerance in TOLERANCES:
@@ -97,7 +111,7 @@ def seconds(calls):
 
 def row(label, peer, n, slopes_deg, count, within_m, target):
     problems = [(*logs(n, seed), slopes_deg[seed % len(slopes_deg)]) for seed in range(count)]
-    their_calls, their_errors = zip(*(tuned(peer, problem, within_m) for problem in problems), strict=True)
+    their_calls, their_errors = zip(*(at_its_best(peer, problem, within_m) for problem in problems), strict=True)
     our_calls = [partial(ours, *problem) for problem in problems]
     our_errors = [math.dist(ours(*problem), ours(*problem, tol=1e-10)) for problem in problems]
     our_s, their_s = np.min([(seconds(our_calls), seconds(their_calls)) for _ in range(3)], axis=0)
@@ -112,9 +126,9 @@ def main():
     warnings.filterwarnings("ignore", "Solution may be inaccurate")
     print("| Beside | Logs | `solve`, ms | Peer, ms | Times faster | Target | Our worst error, m | Peer's, m |")
     print("|---" * 8 + "|")
-    for within_m, label, target in ((1e-6, "scipy BFGS, to 1 µm", 5), (1e-3, "scipy BFGS, to 1 mm only", "")):
+    for label, peer in (("scipy BFGS, plain", plain_bfgs), ("scipy BFGS, tuned", tuned_bfgs)):
         for n in SIZES:
-            row(label, bfgs, n, SLOPES_DEG, 30 if n <= 10_000 else 5, within_m, target)
+            row(f"{label}, to 1 µm", peer, n, SLOPES_DEG, 30 if n <= 10_000 else 5, 1e-6, 5)
     if "--scipy-only" in sys.argv:
         return
     for n in SIZES[:4]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .problem import BLOCK, EPSILON, Floats, Problem
+from .problem import BLOCK, EPSILON, TOUCHING, Floats, Problem
 
 # A force this small, as a share of the whole load, cannot be told from rounding.
 NOISE = 8 * EPSILON
@@ -74,27 +74,24 @@ def forces_at_log(problem: Problem, log: int) -> Forces:
 
 def _block(a: Floats, b: Floats, m: Floats, x: float, y: float) -> Sums:
     dx, dy = x - a, y - b
-    r = dx * dx
-    w = dy * dy
-    r += w
-    np.sqrt(r, r)
+    xx, yy = dx * dx, dy * dy
+    square = xx + yy
+    r = np.sqrt(square)
     distance = float(m.dot(r))
     log = int(r.argmin())
     least, pile, to_x, to_y = r.item(log), m.item(log), dx.item(log), dy.item(log)
-    r[log] = math.inf  # which takes it out of every sum below
-    if r.item(r.argmin()) == least:
-        others = ((dx == to_x) & (dy == to_y) & (r == least) if least else r == 0).nonzero()[0]
+    r[log] = square[log] = math.inf  # which takes it out of every sum below
+    if least < TOUCHING:
+        least = to_x = to_y = 0.0
+    if r.item(r.argmin()) <= (least or TOUCHING):
+        others = ((dx == to_x) & (dy == to_y) & (r == least) if least else r <= TOUCHING).nonzero()[0]
         pile += float(np.add.reduce(m[others]))
-        r[others] = math.inf
-    dx /= r
-    dy /= r
-    np.divide(m, r, w)
-    np.multiply(w, dx, r)
-    w *= dy
-    return (
-        least, log, pile, to_x, to_y, distance,
-        float(m.dot(dx)), float(m.dot(dy)), float(w.dot(dy)), -float(r.dot(dy)), float(r.dot(dx)),
-    )  # fmt: skip
+        r[others] = square[others] = math.inf
+    w = np.divide(m, r, r)
+    gx, gy = float(w.dot(dx)), float(w.dot(dy))
+    w /= square
+    dx *= w
+    return least, log, pile, to_x, to_y, distance, gx, gy, float(w.dot(yy)), -float(dx.dot(dy)), float(w.dot(xx))
 
 
 def _blocks(a: Floats, b: Floats, m: Floats, x: float, y: float) -> Sums:

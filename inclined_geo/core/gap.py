@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from .forces import Forces
-from .problem import BLOCK, EPSILON, Problem
+from .problem import BLOCK, EPSILON, TOUCHING, Problem
 
 NEAR = 1e-5  # of the mean distance
 
@@ -35,7 +35,7 @@ def convex_gap(problem: Problem, here: Forces, enough: float) -> float:
     # onto the point changes any work by at most their Σ mᵢRᵢ, and lets them hold back the rest as in (15).
     dx, dy = here.x - problem.a, here.y - problem.b
     r = np.hypot(dx, dy)
-    near = np.flatnonzero((r * problem.m < gap) & (r > 0) & (r < NEAR * here.distance))
+    near = np.flatnonzero((r * problem.m < gap) & (r > 2 * TOUCHING) & (r < NEAR * here.distance))
     if not len(near):
         return gap
     near = near[np.argsort(r[near], kind="stable")]
@@ -56,4 +56,4 @@ def with_rounding(problem: Problem, gap: float, x: float, y: float, distance: fl
     positions = 4 * error * (distance + math.hypot(x, y))
     # A log's own coordinates are given back as they came. Any other point is rounded to the map's.
     placing = 0.0 if on_log else 2 * EPSILON * (abs(problem.origin_x) + abs(problem.origin_y))
-    return gap * (1 + 2 * error) + forces + positions + placing
+    return gap * (1 + 2 * error) + forces + positions + placing + 4 * TOUCHING

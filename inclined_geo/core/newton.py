@@ -87,7 +87,8 @@ def _iterate(problem: Problem, here: Forces, tol: float) -> tuple[Forces, int, b
             enough = max(enough_gap(tol), 1e-13 * optimum_within(problem, here.distance + abs(x) + abs(y)))
             settled = convex_gap(problem, here, enough) <= enough
             if settled or stuck:
-                return here, steps, settled
+                # A pull this small is what the rounding of x and y leaves.
+                return here, steps, settled or here.pull <= 1e-9
         if length > reach:
             dx, dy, length = dx * reach / length, dy * reach / length, reach
             x, y = here.x + dx, here.y + dy

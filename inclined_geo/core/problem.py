@@ -15,11 +15,13 @@ from .errors import InputError, NoLandingError
 Floats: TypeAlias = NDArray[np.floating[Any]]
 
 EPSILON = sys.float_info.epsilon
-# Sums run over this many logs at a time. They then stay in the cache, and BLAS never shares one between
+# Sums run over this many logs at a time. They then stay in the cache, and OpenBLAS never shares one between
 # threads, which would make its last digit depend on the machine's settings.
-BLOCK = 8192
+BLOCK = 10_000
 # Far beyond any map or load, and small enough that no product overflows.
 LARGEST = 1e50
+# Logs closer to a point than this are on it, so that 1 / R³ cannot overflow.
+TOUCHING = 1e-90
 
 
 class Problem(NamedTuple):
@@ -103,7 +105,7 @@ def problem_of(xy: Floats, mass: Floats, largest_m: float, slope_deg: float, mu:
             "Limit where the landing may go, or check `mu`."
         )
     total = float(np.add.reduce(mass))
-    m = mass / total
+    m = mass * (1 / total)
     a, b = xy[:, 0].copy(), xy[:, 1].copy()
     origin_x, origin_y = dot(m, a), dot(m, b)
     a -= origin_x

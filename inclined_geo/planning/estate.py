@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from .arrays import Ints, bounds_of
+from .arrays import Ints
 from .estate_stands import Attempt, Failure, Stand, Tally, attempt, stands_of
 from .estate_warnings import stand_label, warnings_of
+from .ground import heights_at
 from .options import Options
 from .progress import SILENT, Progress
 from .result import NO_POSITION, NO_WEIGHT, OFF_DEM, OK, UNREACHABLE, Cost, Landing, Result, StandPlan
@@ -121,7 +122,6 @@ def _idle(site: Site, options: Options, plans: list[StandPlan]) -> tuple[Landing
         if (x, y) in used:
             used.remove((x, y))  # so that a second landing on the same spot is still listed
             continue
-        point = np.array([[x, y]])
-        elevation_m = float(site.dem.window(bounds_of(point, max(site.dem.cell_m))).sample(point)[0])
+        elevation_m = float(heights_at(site.dem, np.array([[x, y]]))[0])
         idle.append(Landing(x, y, "existing", 0, 0.0, 0.0, math.nan, math.nan, elevation_m, cost))
     return tuple(idle)

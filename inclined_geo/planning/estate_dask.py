@@ -11,6 +11,7 @@ from concurrent.futures import CancelledError as LostError
 from contextlib import contextmanager
 from typing import Any
 
+from .. import __version__
 from ..core.errors import CancelledError, InclinedGeoError, InputError
 from .estate_stands import (
     POLL_S,
@@ -34,7 +35,7 @@ FEWEST_WORKERS = 4
 
 
 class _Ground:
-    """The site without its logs. Each of a worker's threads gets a copy, as an open DEM file cannot be shared."""
+    """The site without its logs. Each of a worker's threads gets its own shapes, which GEOS cannot share."""
 
     def __init__(self, site: Site) -> None:
         self._site = site
@@ -46,7 +47,7 @@ class _Ground:
     def own(self) -> Site:
         thread = threading.get_ident()
         if thread not in self._copies:
-            self._copies[thread] = copy.deepcopy(self._site)
+            self._copies[thread] = copy.deepcopy(self._site, {id(self._site.dem): self._site.dem})
         return self._copies[thread]
 
 
@@ -106,19 +107,18 @@ def _gathered(
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     pending: dict[Any, list[Stand]] = {}
     attempts: dict[int, Attempt] = {}
-    waiting = None if threads else "Waiting for a Dask worker"
     tally.start_clock()
     try:
         for number, group in enumerate(groups_of(stands, max(threads, FEWEST_WORKERS))):
-            future = client.submit(_plan, ground, batch_of(site, group), options, run, key=(run, number))
+            future = client.submit(_plan, ground, batch_of(site, group), options, run, __version__, key=(run, number))
             pending[future] = group
             future.add_done_callback(finished.put)
-            tally.show(waiting)
+            tally.show()
         while pending:
             try:
-                future = finished.get(timeout=POLL_S)
+                future = finished.get(timeout=3 * POLL_S)
             except queue.Empty:
-                tally.show(None if attempts else waiting)
+                tally.show(None if client.nthreads() else "Waiting for a Dask worker")
                 continue
             try:
                 found = future.result(timeout=POLL_S * 10)
@@ -138,9 +138,11 @@ def _gathered(
     return attempts
 
 
-def _plan(ground: _Ground, batch: Batch, options: Options, run: str) -> list[Attempt]:
+def _plan(ground: _Ground, batch: Batch, options: Options, run: str, version: str) -> list[Attempt]:
     from distributed import Event
 
+    if version != __version__:
+        raise InputError(f"A Dask worker has inclined-geo {__version__}, not {version}. Install the same one there.")
     progress = Progress(cancelled=now_and_then(lambda: Event(run).is_set()))
     try:
         return list(batch.attempts(ground.own(), options, progress))

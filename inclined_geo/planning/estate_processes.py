@@ -2,7 +2,7 @@
 
 The processes are our own rather than a pool's, because a pool can neither stop a running task on Ctrl-C nor
 tell a worker that never started from one that died. They are spawned on every system, as they must be on
-Windows: a forked worker would share the parent's open DEM files.
+Windows: forking a process that has threads, as GDAL and BLAS start them, is not safe.
 """
 
 from __future__ import annotations

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from time import monotonic
 from typing import TypeAlias
 
 import numpy as np
@@ -144,7 +144,7 @@ class Tally:
 
     def start_clock(self) -> None:
         """Call again once the workers are up, so that their start does not count as planning."""
-        self._started = time.monotonic()
+        self._started = monotonic()
 
     def add(self, *stands: Stand) -> None:
         self._stands_done += len(stands)
@@ -165,7 +165,7 @@ class Tally:
 
     def _text(self) -> str:
         text = f"Planned {self._stands_done:,} of {self._stands:,} stands"
-        elapsed_s = time.monotonic() - self._started
+        elapsed_s = monotonic() - self._started
         if elapsed_s < 1 or not 0 < self._effort_done < self._effort:
             return text
         return f"{text}, about {_duration(elapsed_s * (self._effort / self._effort_done - 1))} left"
@@ -179,13 +179,13 @@ def _duration(seconds: float) -> str:
 
 def now_and_then(cancelled: Callable[[], bool]) -> Callable[[], bool]:
     """For a worker, whose question costs far more than the engine expects of it."""
-    asked = time.monotonic()
+    asked = monotonic()
 
     def ask() -> bool:
         nonlocal asked
-        if time.monotonic() - asked < 5 * POLL_S:
+        if monotonic() - asked < 5 * POLL_S:
             return False
-        asked = time.monotonic()
+        asked = monotonic()
         return cancelled()
 
     return ask
