@@ -1,9 +1,13 @@
+import re
+
 import numpy as np
 import pytest
+from sites import ROOT
 
 from inclined_geo.core.errors import InputError
 from inclined_geo.intake.coordinates import points_of, with_wkt
 from inclined_geo.intake.sources import Features
+from inclined_geo.intake.table_names import pairs
 from inclined_geo.planning.options import checked
 
 
@@ -88,3 +92,14 @@ def test_wkt():
     with pytest.raises(InputError, match="Row 2"):
         with_wkt(table({"WKT": ["POINT (1 2)", "POINT (1"]}))
     assert with_wkt(table({"x": [1], "y": [2], "shape": ["Point"], "note": ["Point 3 (big)"]})).geometry is None
+
+
+def test_the_manuals_names_are_all_known():
+    page = (ROOT / "docs" / "inputs.md").read_text("utf-8")
+    rows = page.partition("| Language |")[2].partition("\n\n")[0].splitlines()[2:]
+    groups = [re.findall("`(.+?)`", group) for row in rows for group in re.split("[|;]", row) if "`" in group]
+    assert len(groups) > 20
+    for names in groups:
+        found = pairs(names)
+        assert {name for pair in found for name in (pair.east, pair.north)} == set(names)
+        assert any((pair.east, pair.north) == (names[0], names[-1]) for pair in found)

@@ -31,7 +31,8 @@ def only(
         return names[0], ()
     likely = _likely_logs(names, kinds or {}) if option == LOGS else [name for name in names if name.lower() == option]
     if len(likely) != 1:
-        raise several(path, names, (likely or names)[0], more)
+        unclaimed = [name for name in names if option == LOGS and name.lower() not in _OTHER_NAMES]
+        raise several(path, names, (likely or unclaimed or names)[0], more)
     return likely[0], (note(path, names, likely[0]),)
 
 
