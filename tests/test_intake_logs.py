@@ -78,6 +78,11 @@ def test_awkward_polygons_keep_their_area(wkt, area_m2, crs):
     assert len(site.xy) < 2000
 
 
+def test_a_stand_with_a_stray_corner_is_refused():
+    with pytest.raises(InputError, match=r"over 200 km across \(row 2\)"):
+        prepared(layer([HOLED, shapely.Polygon([*LOGS[:3], (0, 0)])]))
+
+
 def test_polygons_without_a_weight_count_by_area():
     found = prepared(layer([shapely.box(*CORNER, *(CORNER + side)) for side in (100, 200)]))
     np.testing.assert_allclose(np.bincount(found.source_rows, found.site.mass_kg), [1e5, 4e5])
@@ -200,3 +205,34 @@ def test_no_logs_and_too_many(monkeypatch):
     monkeypatch.setattr(positions, "MAX_LOGS", 39)
     with pytest.raises(InputError, match="40 logs, and the most for one run is 39"):
         prepared()
+
+
+def random_geometry(rng, nested=False):
+    # A coarse lattice makes for repeated points, spikes and rings with no area.
+    xy = CORNER + 100.0 * rng.integers(1, 5, (rng.integers(3, 6), 2))
+    xy[0] = [xy[0], (0, 0), (1e12, 5), (np.inf, 0)][rng.choice(4, p=(0.85, 0.05, 0.05, 0.05))]
+    kind = rng.integers(6 if nested else 8)
+    if kind > 5:
+        return shapely.GeometryCollection([random_geometry(rng, True) for _ in range(2)]) if kind == 6 else None
+    makers = shapely.MultiPoint, shapely.LineString, shapely.LinearRing, shapely.Polygon
+    return [shapely.Point(xy[0]), shapely.Polygon(), *(make(xy) for make in makers)][kind]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("dem_crs", [UTM, "EPSG:25833"])
+def test_any_geometry_ends_in_a_sound_site_or_in_our_own_error(dem_crs):
+    rng, tile, sound = np.random.default_rng(0), dem(dem_crs, shape=(12, 12)), 0
+    for _ in range(60):
+        rows = np.array([random_geometry(rng) for _ in range(4)], object)
+        logs, option = layer(rows, kg=[100, 200, 300, 400]), rng.choice(["on", "avoid", "barriers"])
+        try:
+            found = prepared(logs, tile, {option: [logs]}, weight="kg")
+        except InputError:
+            continue
+        sound += 1
+        np.testing.assert_allclose(np.bincount(found.source_rows, found.site.mass_kg), [100, 200, 300, 400])
+        assert (np.diff(found.source_rows) >= 0).all()
+        if shapes := getattr(found.site, option):
+            assert shapely.is_valid(shapes.parts).all()
+            assert set(shapely.get_type_id(shapes.parts)) <= {0, 1, 3}
+    assert sound > 30

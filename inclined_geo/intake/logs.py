@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ..core.errors import InputError
 from ..planning.arrays import Floats, Ints, Objects
 from . import spread
 from .frame import SiteFrame
@@ -23,12 +24,12 @@ from .positions import (
     repaired,
 )
 from .remarks import Remarks
-from .reproject import into_site
-from .wording import counted, rows_named
+from .reproject import into_site, rough_unit_m
+from .wording import counted, distance, rows_named
 
 # A position that the site's map cannot hold is put here, so that it counts as off the DEM rather than as missing.
 NOWHERE_M = 1e9
-_LONGEST_STEM_M = 80.0
+_LONGEST_STEM_M, _WIDEST_STAND_M = 80.0, 200_000.0
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,7 @@ def _parts(
     parts, index = parts_of(geometry[positions.others])
     sound = finite_parts(parts)
     parts, rows = parts[sound], positions.others[index[sound]]
+    _check_widths(parts, rows, rough_unit_m(frame.output), positions.name)
     parts, mapped = into_site(parts, frame.output)
     lost = rows[~mapped]
     xy[lost] = NOWHERE_M
@@ -117,6 +119,17 @@ def _parts(
     rows = rows[index]
     keep = highest_of_each(shapely.get_dimensions(parts), rows)
     return parts[keep], rows[keep]
+
+
+def _check_widths(parts: Objects, rows: Ints, unit_m: float, name: str) -> None:
+    """One stray corner would spread a stand's timber across a country, and multiply an amount per hectare."""
+    west, south, east, north = shapely.bounds(parts).T
+    wide = np.maximum(east - west, north - south) > _WIDEST_STAND_M / unit_m
+    if len(wrong := np.unique(rows[wide & (shapely.get_dimensions(parts) == POLYGON)])):
+        raise InputError(
+            f"'{name}' has a polygon over {distance(_WIDEST_STAND_M)} across ({rows_named(wrong)}), which is no stand. "
+            "Look for a stray corner, and check that this is the right layer."
+        )
 
 
 def _midpoints(lines: Objects, rows: Ints, name: str, remarks: Remarks) -> tuple[Floats, Floats, Ints]:

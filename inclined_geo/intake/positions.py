@@ -54,7 +54,8 @@ def positions_of(features: Features, options: Options, projections: Projections,
     if geometry is not None and len(others):
         # A stand may reach past the DEM on every side, so its middle counts too.
         with np.errstate(invalid="ignore"):
-            more = shapely.get_coordinates(np.concatenate([geometry[others], shapely.centroid(geometry[others])]))
+            middles = shapely.bounds(geometry[others]).reshape(-1, 2, 2).mean(axis=1)
+        more = np.concatenate([shapely.get_coordinates(geometry[others]), middles])
         xy = np.concatenate([xy, more[finite_rows(more)]])
     if not len(xy):
         raise InputError(f"No row of '{name}' has a position. Give a layer of points, lines or stand polygons.")
@@ -83,7 +84,11 @@ def parts_of(geometry: Objects) -> tuple[Objects, Ints]:
         parts, rows = np.concatenate([parts[~several], inner]), np.concatenate([rows[~several], rows[several][index]])
     order = np.argsort(rows, kind="stable")
     order = order[located(parts[order])]
-    return parts[order], rows[order]
+    parts, rows = parts[order], rows[order]
+    # GEOS takes a ring on its own for a line in some operations, and refuses it in others.
+    for ring in np.flatnonzero(shapely.get_type_id(parts) == shapely.GeometryType.LINEARRING):
+        parts[ring] = shapely.LineString(parts[ring].coords)
+    return parts, rows
 
 
 def finite_parts(parts: Objects) -> Bools:

@@ -14,12 +14,17 @@ _DEGREE_M = 111_320.0
 _AROUND_THE_EARTH_M = 4e7
 
 
+def rough_unit_m(conversion: Conversion) -> float:
+    """About how long one unit of the other CRS is."""
+    if conversion.crs is None:
+        return conversion.unit_m
+    info = conversion.projections.describe(conversion.crs)
+    return _DEGREE_M if info.geographic else info.unit_m
+
+
 def into_site(parts: Objects, conversion: Conversion) -> tuple[Objects, Bools]:
     """Flat copies of single parts, and which of them the site's map can hold. The others are None."""
-    unit_m = conversion.unit_m
-    if conversion.crs is not None:
-        info = conversion.projections.describe(conversion.crs)
-        unit_m = _DEGREE_M if info.geographic else info.unit_m
+    unit_m = rough_unit_m(conversion)
     with np.errstate(over="ignore", invalid="ignore"):
         length_m = shapely.length(parts) * unit_m
     mapped = length_m < _AROUND_THE_EARTH_M

@@ -86,8 +86,6 @@ def _layer(features: Features, option: str, setting: Setting, options: Options, 
     placed, _, broken = repaired(placed)
     if mended := int(was_polygon[broken].sum()):
         remarks.notes.append(f"The {title} has {counted(mended, 'invalid polygon')}, repaired for this plan.")
-    rings = shapely.get_type_id(placed) == shapely.GeometryType.LINEARRING
-    placed[rings] = [shapely.LineString(ring.coords) for ring in placed[rings]]
     return placed[np.isin(shapely.get_dimensions(placed), DIMENSIONS[option])]
 
 

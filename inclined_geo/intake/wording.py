@@ -27,7 +27,7 @@ def extent(bounds: Bounds, crs_name: str | None) -> str:
 
 
 def distance(metres: float) -> str:
-    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.{int(metres < 1e5)}f} km"
 
 
 def _joined(words: list[str], total: int, last: str) -> str:

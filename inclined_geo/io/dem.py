@@ -22,7 +22,7 @@ import rasterio
 import rasterio.shutil
 from numpy.typing import NDArray
 from rasterio.enums import MaskFlags
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import NotGeoreferencedWarning, RasterioError, RasterioIOError
 from rasterio.io import DatasetReaderBase, MemoryFile
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
@@ -151,7 +151,7 @@ def _from_file(address: str, name: str, strips: ArrayCache) -> FileRaster | Arra
         try:
             with rasterio.open(address) as dataset:
                 return FileRaster(_info(dataset, name), address, _strip_rows(dataset), strips)
-        except RasterioError:
+        except RasterioIOError:
             text = address.lower().endswith(dem_text.SUFFIXES) and os.path.isfile(address)
             if not text or os.path.getsize(address) > dem_text.MAX_BYTES:
                 raise
