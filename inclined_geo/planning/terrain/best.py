@@ -100,6 +100,17 @@ class Finder:
             best = trial if trial.beats(best) else best
         return None if best is None else best.xy.copy()
 
+    def easier_site(self, site: Floats, share: float) -> Tried:
+        """A site of little work among those that reach at least this share of the mass that this one does."""
+        logs = np.arange(len(self.mass_kg))
+        now = self.tried(site, logs)
+        enough = np.flatnonzero(self.reached_kg(logs) >= share * now.reached_kg)
+        if self.exhaustive or not len(enough):
+            return min([now, *(self.tried(xy, logs) for xy in self.sites.xy[enough])], key=lambda trial: trial.joules)
+        grouping = self.groups.of(np.flatnonzero(np.isfinite(self.hauls.searched(site).work_j_kg)))
+        estimate_j = self.opening_j + self._estimate_j(grouping)[self.sites.place]
+        return self.tried(self.sites.xy[enough[estimate_j[enough].argmin()]], logs)
+
     def _explored(self, logs: Ints) -> list[Tried]:
         reached_kg = self.reached_kg(logs)
         if reached_kg.max() <= 0:

@@ -18,7 +18,7 @@ from ..options import Options
 from ..site import Site
 
 LEAST_ROOM_M = 25.0  # routes need some room around the logs, however small `margin` is
-LOOK_AROUND_M = 300.0  # the grid takes in landings and crossings this much further off than the nearest
+LOOK_AROUND_M = 300.0  # or half across the stand: the grid takes in sites this much further off than the nearest
 FAR_LANDING_M = 1000.0  # an existing landing further off is left out, unless there is no other
 MAX_AUTOMATIC_CELLS = 250_000
 ROUND_CELLS_M = np.outer(10.0 ** np.arange(-1, 6), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel().round(6)
@@ -42,7 +42,13 @@ def extent_of(site: Site, xy: Floats, options: Options, allowed: Allowed) -> Ext
     core = overlap(padded(logs, room_m), cover)
     whole = overlap(_around([core, *_wanted(site, logs, options, allowed, room_m)]), cover)
     cell_m = options.cell or max(_automatic_cell(core, site.dem), _cell_for(whole, site.dem, MAX_AUTOMATIC_CELLS))
-    x0, y0, shape = _lattice(whole, site.dem, cell_m)
+    across_m = max(whole[2] - whole[0], whole[3] - whole[1])
+    if options.cell and options.cell > across_m / 2:
+        raise InputError(
+            f"`cell` is {cell_m:g} m, but the ground to plan is only {across_m:,.0f} m across. "
+            f"Set it to about {_automatic_cell(core, site.dem):g}, or leave it out."
+        )
+    x0, y0, shape = _lattice(whole, site.dem, max(cell_m, 1e-9))
     if math.prod(shape) > limits.MAX_TERRAIN_CELLS:
         raise InputError(
             f"A terrain grid of {cell_m:g} m over {whole[2] - whole[0]:,.0f} × {whole[3] - whole[1]:,.0f} m has "
@@ -54,7 +60,8 @@ def extent_of(site: Site, xy: Floats, options: Options, allowed: Allowed) -> Ext
 
 def _wanted(site: Site, logs: Bounds, options: Options, allowed: Allowed, room_m: float) -> list[Bounds]:
     """The boxes, perhaps outside the margin, that routes have reason to reach."""
-    box, look_m = shapely.box(*logs), max(room_m, LOOK_AROUND_M)
+    box, across_m = shapely.box(*logs), math.dist(logs[:2], logs[2:])
+    look_m = max(room_m, LOOK_AROUND_M, across_m / 2)
     wanted = []
     if site.on is not None and options.landings != 0:
         nearest = shapely.Point(allowed.nearest(shapely.get_coordinates(box.centroid)[0]))
@@ -63,7 +70,7 @@ def _wanted(site: Site, logs: Bounds, options: Options, allowed: Allowed, room_m
         points = shapely.points(site.existing)
         points = points[shapely.intersects(shapely.box(*site.dem.bounds), points)]
         away_m = shapely.distance(box, points)
-        far_m = math.inf if options.landings == 0 else max(FAR_LANDING_M, room_m, options.max_distance or 0)
+        far_m = math.inf if options.landings == 0 else max(FAR_LANDING_M, look_m, options.max_distance or 0)
         wanted.extend(points[away_m <= min(away_m.min(initial=math.inf) + look_m, far_m)])
     boxes = [padded(shape.bounds, LEAST_ROOM_M) for shape in wanted if not shape.is_empty]
     if site.crossings is not None:

@@ -18,6 +18,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...core import GRAVITY
 from ..arrays import Bools, Floats, Ints
@@ -113,14 +114,25 @@ class Ground:
         at = self.in_cells(xy)
         return np.asarray(((at >= -_TIE) & (at <= np.array(self.shape[::-1]) - 1 + _TIE)).all(axis=1))
 
-    def link_work(self, start: Floats, end: Floats, excused: Bools) -> Floats:
-        """J/kg for the loaded machine on lines of up to LINK_CELLS; infinite where it may not go.
+    @cached_property
+    def _rim(self) -> cKDTree:
+        return cKDTree(self.xy_of(np.flatnonzero(widened(self.closed, 1) & ~self.closed)))
 
-        An `excused` line may pass over cells without a DEM.
-        """
+    def footholds(self, xy: Floats) -> Floats:
+        """Each point itself, or for one in a closed cell the nearest node that is open."""
+        found = xy.copy()
+        strays = self.closed.ravel()[self.nearest_node(xy)]
+        if strays.any():
+            found[strays] = self._rim.data[self._rim.query(xy[strays])[1]]
+        return found
+
+    def link_work(self, start: Floats, end: Floats) -> Floats:
+        """J/kg for the loaded machine on short lines; infinite where it may not go."""
         work = self.line_work(start, end, self.machine)
-        near_hole, near_barrier = (near.ravel()[self.nearest_node(start)] for near in self._near_trouble)
-        test = np.flatnonzero(near_hole & ~excused & np.isfinite(work))
+        first, last = self.nearest_node(start), self.nearest_node(end)
+        near_hole, near_barrier = (near.ravel()[first] | near.ravel()[last] for near in self._near_trouble)
+        near_barrier |= self.closed.ravel()[first] | self.closed.ravel()[last]  # such a link can be of any length
+        test = np.flatnonzero(near_hole & np.isfinite(work))
         work[test[self.crosses_hole(start[test], end[test])]] = np.inf
         if self.barriers is not None:
             test = np.flatnonzero(near_barrier & np.isfinite(work))
@@ -150,7 +162,8 @@ class Ground:
         return np.bincount(line, work, len(start)) * (GRAVITY * self.cell_m)
 
     def crosses_hole(self, start: Floats, end: Floats) -> Bools:
-        start, end = self.in_cells(start) + 0.5, self.in_cells(end) + 0.5
+        """A line may leave the hole that it starts or ends in, but not cross it."""
+        start, end = (self.in_cells(self.footholds(xy)) + 0.5 for xy in (start, end))
         crosses = np.zeros(len(start), bool)
         for part in _chunks(start, end):
             line, x, y, _ = _pieces(start[part], end[part], keep_corners=True)

@@ -51,7 +51,7 @@ class Groups:
         nodes, last = links.nodes.T.astype(np.intp, order="C"), links.work_j_kg.T.astype(np.float32, order="C")
         work = np.array([(outlook.work_j_kg.take(nodes) + last).min(axis=0) for outlook in grouping.outlooks], float)
         group, point = np.nonzero(hauls.beside(leaders_xy[:, None], points))
-        work[group, point] = np.minimum(work[group, point], hauls.direct_work(leaders_xy[group], points[point]))
+        work[group, point] = np.minimum(work[group, point], hauls.ground.link_work(leaders_xy[group], points[point]))
         return work
 
     @cached_property

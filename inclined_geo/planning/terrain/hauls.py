@@ -10,8 +10,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..ground import NEAR_M
+from ..model import Skids
 from .ground import LINK_CELLS
-from .links import ON_NODE_M, Links, links_of, on_hole
+from .links import ON_NODE_M, Links, links_of
 from .network import Network, Tree
 from .winch import cables_of
 
@@ -37,6 +38,7 @@ class Searched:
     work_j_kg: Floats
     too_far: Bools  # reached, but past the longest allowed skid
     from_nodes_j_kg: Floats
+    distance_m: Floats | None  # if it was asked for
 
 
 @dataclass(frozen=True)
@@ -55,21 +57,24 @@ class Hauls:
         # Links that are as long as the moves have as fine a choice of direction.
         self._landing_cells = LINK_CELLS if network.directions > 40 else 3
         self._link_cells = int(np.clip(np.sqrt(LOG_LINKS / len(xy)) / 2, 1, self._landing_cells))
-        # Averaging moves the DEM's edge by up to a cell, and logs are kept a little way beyond it.
-        self._landing_stray_m = 1.5 * self.ground.cell_m + dem_cell_m / 2
-        log_stray_m = 1.5 * self.ground.cell_m + max(NEAR_M, 2 * dem_cell_m) + dem_cell_m
-        self.drives = links_of(self.ground, xy, self._link_cells, leaving=True, stray_m=log_stray_m)
+        # The grid moves the DEM's edge by up to two cells, and logs are kept a little way beyond it.
+        self._stray_m = 2.2 * self.ground.cell_m + dem_cell_m / 2
+        self.drives = links_of(self.ground, xy, self._link_cells, leaving=True)
+        self.drives.work_j_kg[~self._on_ground(xy, self._stray_m + max(NEAR_M, 2 * dem_cell_m))] = np.inf
         self.cabled: Ints = np.empty(0, np.intp)
         self.cables = self.drives[:0]
         if winch_m > 0:
             self.cabled, self.cables = cables_of(network, xy, self.drives, winch_m)
         self._kept: OrderedDict[bytes, Searched] = OrderedDict()
-        self._room = max(4, CACHE_BYTES // (9 * len(xy) + 4 * network.size))
+        self._room = max(4, CACHE_BYTES // (17 * len(xy) + 4 * network.size))
 
     @cached_property
     def _by_x(self) -> tuple[Ints, Floats]:
         order = np.argsort(self.xy[:, 0], kind="stable")
         return order, self.xy[order, 0]
+
+    def _on_ground(self, xy: Floats, stray_m: float) -> Bools:
+        return self.ground.holds(xy) & (np.hypot(*(self.ground.footholds(xy) - xy).T) <= stray_m)
 
     def landing_links(self, sites: Floats) -> Links:
         """A site on a node is that node, and one off the grid has no link."""
@@ -79,9 +84,9 @@ class Hauls:
         shape = len(sites), (2 * self._landing_cells) ** 2
         links = Links(np.repeat(node[:, None], shape[1], 1), np.full(shape, np.inf), np.zeros(shape))
         links.work_j_kg[on_node & ~ground.barred[0].ravel()[node], 0] = 0
-        between = np.flatnonzero(~on_node & ground.holds(sites))
+        between = np.flatnonzero(~on_node & self._on_ground(sites, self._stray_m))
         if len(between):
-            found = links_of(ground, sites[between], self._landing_cells, leaving=False, stray_m=self._landing_stray_m)
+            found = links_of(ground, sites[between], self._landing_cells, leaving=False)
             links.nodes[between], links.work_j_kg[between] = found.nodes, found.work_j_kg
             links.length_m[between] = found.length_m
         return links
@@ -91,16 +96,12 @@ class Hauls:
         away_m = np.maximum(*(np.abs(logs_xy[..., axis] - sites[..., axis]) for axis in (0, 1)))
         return np.asarray(away_m < self._link_cells * self.ground.cell_m)
 
-    def direct_work(self, logs_xy: Floats, sites: Floats) -> Floats:
-        excused = on_hole(self.ground, logs_xy) | on_hole(self.ground, sites)
-        return self.ground.link_work(logs_xy, sites, excused)
-
     def _direct(self, site: Floats) -> tuple[Ints, Floats]:
         order, xs = self._by_x
         reach_m = self._link_cells * self.ground.cell_m
         logs = order[slice(*np.searchsorted(xs, [site[0] - reach_m, site[0] + reach_m]))]
-        logs = logs[self.beside(self.xy[logs], site) & self.ground.holds(site[None])]
-        return logs, self.direct_work(self.xy[logs], np.tile(site, (len(logs), 1)))
+        logs = logs[self.beside(self.xy[logs], site) & self._on_ground(site[None], self._stray_m)]
+        return logs, self.ground.link_work(self.xy[logs], np.tile(site, (len(logs), 1)))
 
     def to(self, site: Floats) -> Haul:
         tree = self.network.towards(*self.landing_links(site[None]).row(0))
@@ -109,7 +110,7 @@ class Hauls:
         entry[self.cabled[winched]], first_m[self.cabled[winched]] = self.cables[winched].taken(tree.work_j_kg)
         distance_m = np.where(np.isfinite(work), first_m + tree.distance_m[entry], np.inf)
         entry[direct], distance_m[direct] = DIRECT, np.hypot(*(self.xy[direct] - site).T)
-        self._keep(site, work, np.isfinite(work) & (distance_m > self.max_distance_m), tree)
+        self._keep(site, work, distance_m, tree)
         return Haul(work, distance_m, entry, tree)
 
     def _work(self, tree: Tree, site: Floats) -> tuple[Floats, Ints, Ints]:
@@ -130,11 +131,20 @@ class Hauls:
             self.to(site)
         else:
             tree = self.network.towards(*self.landing_links(site[None]).row(0))
-            self._keep(site, self._work(tree, site)[0], np.zeros(len(self.xy), bool), tree)
+            self._keep(site, self._work(tree, site)[0], None, tree)
         return self._kept[key]
 
-    def _keep(self, site: Floats, work: Floats, too_far: Bools, tree: Tree) -> None:
-        self._kept[site.tobytes()] = Searched(work.copy(), too_far, tree.work_j_kg.astype(np.float32))
+    def skids(self, site: Floats) -> Skids:
+        kept = self._kept.get(site.tobytes())
+        if kept is not None and kept.distance_m is not None:
+            return Skids(kept.work_j_kg.copy(), kept.distance_m.copy())
+        haul = self.to(site)
+        return Skids(haul.work_j_kg.copy(), haul.distance_m.copy())
+
+    def _keep(self, site: Floats, work: Floats, distance_m: Floats | None, tree: Tree) -> None:
+        too_far = np.isfinite(work) & (distance_m is not None and distance_m > self.max_distance_m)
+        self._kept[site.tobytes()] = Searched(work, too_far, tree.work_j_kg.astype(np.float32), distance_m)
+        self._kept.move_to_end(site.tobytes())
         if len(self._kept) > self._room:
             self._kept.popitem(last=False)
 
@@ -143,7 +153,7 @@ class Hauls:
         work, distance_m = self._spread(self.drives.row(log), links)
         near = np.flatnonzero(self.beside(self.xy[log], between))
         if len(near):
-            straight = self.direct_work(np.tile(self.xy[log], (len(near), 1)), between[near])
+            straight = self.ground.link_work(np.tile(self.xy[log], (len(near), 1)), between[near])
             better = straight < work[self.network.size + near]
             near = near[better]
             work[self.network.size + near] = straight[better]

@@ -26,6 +26,7 @@ class Heights:
 
     z: Grid
     closed: Bools
+    in_hole: Bools  # closed by a large hole, as against by the DEM's edge
     bridged_holes: int
     bridged_m2: float
 
@@ -38,15 +39,16 @@ def heights_on(dem: Dem, extent: Extent) -> Heights:
     step = max(1, min(finer, math.floor(cell_m / max(dx, dy) + 1e-9)))
     window = dem.window(padded(nodes.bounds, 2 * step * max(dx, dy)), step)
     if not window.values.size:
-        return Heights(nodes, np.ones(extent.shape, bool), 0, 0.0)
+        return Heights(nodes, np.ones(extent.shape, bool), np.zeros(extent.shape, bool), 0, 0.0)
 
     small_cells = max(SMALL_HOLE_M2, SMALL_HOLE_CELLS * dx * dy) / (window.dx * window.dy)
     holes, count = _small_holes(np.isnan(window.values), small_cells)
     values = _bridged(window.values, holes) if count else window.values
     z, cover = _resampled(values, window, nodes)
+    in_hole = _overlaps(np.isnan(values), window, nodes)
     z = _carried_on(z, cover > 1 - 1e-9, cover >= 0.5)
     bridged_m2 = float(holes.sum()) * window.dx * window.dy
-    return Heights(replace(nodes, values=z), cover < 0.5 - 1e-9, count, bridged_m2)
+    return Heights(replace(nodes, values=z), in_hole | (cover < 0.5 - 1e-9), in_hole, count, bridged_m2)
 
 
 def _small_holes(missing: Bools, small_cells: float) -> tuple[Bools, int]:
@@ -68,6 +70,19 @@ def _bridged(values: Floats, holes: Bools) -> Floats:
     coupling = sparse.csc_matrix((np.ones(len(pairs[0])), pairs), (len(cells), len(cells)))
     z[cells] = spsolve(4 * sparse.identity(len(cells), format="csc") - coupling, np.nansum(z[neighbours], axis=1))
     return z.reshape(values.shape)
+
+
+def _overlaps(missing: Bools, window: Grid, nodes: Grid) -> Bools:
+    """The nodes whose cell has any of these in it, so that a narrow river stays closed on a coarse grid."""
+    for centres, width in (
+        ((nodes.ys - window.y0) / window.dy, nodes.dy / window.dy),
+        ((nodes.xs - window.x0) / window.dx, nodes.dx / window.dx),
+    ):
+        first = np.clip(np.floor(centres - width / 2 + 0.501), 0, len(missing)).astype(np.intp)
+        last = np.clip(np.ceil(centres + width / 2 + 0.499), 0, len(missing)).astype(np.intp)
+        before = np.pad(np.cumsum(missing, axis=0, dtype=np.int32), ((1, 0), (0, 0)))
+        missing = (before[last] > before[first]).T
+    return np.ascontiguousarray(missing)
 
 
 def _resampled(values: Floats, window: Grid, nodes: Grid) -> tuple[Floats, Floats]:

@@ -5,15 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Floats, Ints
 from .ground import Ground
 
 ON_NODE_M = 1e-6
 # Routes often tie. Preferring the shorter link lets a log join a trail rather than run along beside it.
 _TIE_J_KG_M = 1e-5
-_CHUNK_POINTS = 20_000
+_CHUNK_LINKS = 200_000
 
 
 @dataclass(frozen=True)
@@ -41,36 +40,21 @@ class Links:
         return self.nodes[rows, best], self.length_m[rows, best]
 
 
-def on_hole(ground: Ground, xy: Floats) -> Bools:
-    return ground.closed.ravel()[ground.nearest_node(xy)]
-
-
-def links_of(ground: Ground, xy: Floats, cells: int, *, leaving: bool, stray_m: float) -> Links:
-    """Links from, or to, points on the grid and the nodes within `cells` of them along either axis.
-
-    A point just off the DEM, by up to `stray_m`, is linked to the nearest ground that has one.
-    """
-    centres, excused = xy.copy(), np.zeros(len(xy), bool)
-    strays = np.flatnonzero(on_hole(ground, xy))
-    if len(strays) and not ground.closed.all():
-        closed = ground.closed
-        beside = np.roll(closed, 1, 0) | np.roll(closed, -1, 0) | np.roll(closed, 1, 1) | np.roll(closed, -1, 1)
-        rim = ground.xy_of(np.flatnonzero(beside & ~closed))
-        away_m, nearest = cKDTree(rim).query(xy[strays])
-        strays, nearest = strays[away_m <= stray_m], nearest[away_m <= stray_m]
-        centres[strays], excused[strays] = rim[nearest], True
+def links_of(ground: Ground, xy: Floats, cells: int, *, leaving: bool) -> Links:
+    """Links from, or to, points on the grid and the nodes within `cells` of their footholds along either axis."""
     shape = len(xy), (2 * cells) ** 2
     links = Links(np.empty(shape, np.int32), np.empty(shape), np.empty(shape, np.float32))
-    for first in range(0, len(xy), _CHUNK_POINTS):
-        part = slice(first, first + _CHUNK_POINTS)
-        _fill(links[part], ground, xy[part], centres[part], excused[part], cells, leaving)
+    size = _CHUNK_LINKS // shape[1]
+    for first in range(0, len(xy), size):
+        part = slice(first, first + size)
+        _fill(links[part], ground, xy[part], cells, leaving)
     return links
 
 
-def _fill(links: Links, ground: Ground, xy: Floats, centres: Floats, excused: Bools, cells: int, leaving: bool) -> None:
+def _fill(links: Links, ground: Ground, xy: Floats, cells: int, leaving: bool) -> None:
     rows, columns = ground.shape
     di, dj = (steps.ravel() for steps in np.meshgrid(*[np.arange(1 - cells, cells + 1)] * 2))
-    corner = np.floor(ground.in_cells(centres)).astype(np.intp)
+    corner = np.floor(ground.in_cells(ground.footholds(xy))).astype(np.intp)
     i, j = corner[:, :1] + di, corner[:, 1:] + dj
     links.nodes[:] = np.clip(j, 0, rows - 1) * columns + np.clip(i, 0, columns - 1)
     usable = (i >= 0) & (i < columns) & (j >= 0) & (j < rows) & ~ground.closed.ravel()[links.nodes]
@@ -78,5 +62,5 @@ def _fill(links: Links, ground: Ground, xy: Floats, centres: Floats, excused: Bo
     own, other = xy[point], ground.xy_of(links.nodes[usable])
     links.work_j_kg[:], links.length_m[:] = np.inf, 0
     start, end = (own, other) if leaving else (other, own)
-    links.work_j_kg[usable] = ground.link_work(start, end, excused[point])
+    links.work_j_kg[usable] = ground.link_work(start, end)
     links.length_m[usable] = np.hypot(*(own - other).T)

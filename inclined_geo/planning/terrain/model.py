@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from ...core.errors import InputError
 from ..allowed import Allowed
 from ..arrays import Bools, Floats, Ints
 from ..model import Candidates, Field, Skids
@@ -24,7 +25,7 @@ from .ground import Ground, Machine
 from .hauls import Hauls
 from .heights import heights_on
 from .network import Network, directions_for
-from .notices import notices_of_ground, notices_of_plan
+from .notices import notices_of_ground, notices_of_last_logs, notices_of_plan
 from .sites import grid_bounds, sites_of
 from .surface import field_of
 from .trails import routes_of
@@ -43,10 +44,15 @@ class TerrainModel:
         self.cell_m = extent.cell_m
         progress.step(0, "Laying the terrain grid")
         heights = heights_on(site.dem, extent)
+        if heights.closed.all():
+            raise InputError(
+                f"No cell of a {extent.cell_m:g} m terrain grid lies wholly on valid cells of the DEM. "
+                "Set a smaller `cell`, or use a DEM with fewer holes."
+            )
         ground = Ground(heights.z, heights.closed, Machine.of(options), barriers_on(site, heights.z))
         network = Network(ground, directions_for(ground, self.xy, extent.core_cells), progress)
         self.hauls = Hauls(network, self.xy, options.winch, self.max_distance_m, max(site.dem.cell_m))
-        self._of_ground = notices_of_ground(heights, ground)
+        self._of_ground = notices_of_ground(heights, ground, allowed.hull)
         self._of_plan: tuple[Notice, ...] = ()
 
     @property
@@ -67,8 +73,7 @@ class TerrainModel:
         return self.finder.exhaustive
 
     def skids(self, site: Floats) -> Skids:
-        haul = self.hauls.to(_point(site))
-        return Skids(haul.work_j_kg, haul.distance_m)
+        return self.hauls.skids(_point(site))
 
     def table(self, sites: Floats) -> Floats:
         table = np.empty((len(sites), len(self.xy)))
@@ -102,6 +107,8 @@ class TerrainModel:
         sites = np.asarray(sites, float)
         routes = routes_of(self.hauls, self.mass_kg, sites, landing)
         self._of_plan = notices_of_plan(self._site, self.hauls, sites, landing, routes)
+        if len(sites) == 1 and self._options.landings and self.hauls.ground.machine.limited:
+            self._of_plan += notices_of_last_logs(self.finder, sites[0])
         return routes
 
 

@@ -8,14 +8,25 @@ import shapely
 from ..arrays import Floats, Ints, padded
 from ..result import Notice, Routes
 from ..site import Site
+from .best import Finder
 from .ground import Ground
 from .hauls import Hauls
 from .heights import Heights
 from .sites import grid_bounds
 
+_MOST_OF_IT = 0.98
+_DEARER = 1.2
 
-def notices_of_ground(heights: Heights, ground: Ground) -> tuple[Notice, ...]:
+
+def notices_of_ground(heights: Heights, ground: Ground, hull: shapely.Geometry) -> tuple[Notice, ...]:
     notices = []
+    inner = hull.buffer(-2 * ground.cell_m)
+    if count := int(shapely.contains_xy(inner, *ground.xy_of(np.flatnonzero(heights.in_hole)).T).sum()):
+        text = (
+            f"About {count * ground.cell_m**2:,.0f} m² among the logs has no heights, in holes too large to bridge. "
+            "No route crosses it. If it can be driven on, fill the DEM."
+        )
+        notices.append(Notice("large_dem_holes", text))
     if count := heights.bridged_holes:
         holes = "1 small hole" if count == 1 else f"{count:,} small holes"
         text = (
@@ -63,4 +74,27 @@ def notices_of_plan(site: Site, hauls: Hauls, sites: Floats, landing: Ints, rout
                 "that far, or the DEM does not. Raise `margin`, or use a larger DEM."
             )
             notices.append(Notice("existing_off_grid", text))
+        on_grid = site.existing[ground.holds(site.existing)]
+        if count := int(np.isinf(hauls.landing_links(on_grid).work_j_kg).all(axis=1).sum()):
+            text = (
+                f"No route can end at {count:,} of the `existing` landings: each lies in a barrier, in a hole of the "
+                "DEM, or on ground past the machine's limits. Check their positions, or add `crossings`."
+            )
+            notices.append(Notice("existing_shut_in", text))
     return tuple(notices)
+
+
+def notices_of_last_logs(finder: Finder, site: Floats) -> tuple[Notice, ...]:
+    """Reaching the most timber comes first, so one log behind a one-way slope can decide where the landing goes."""
+    now, easier = finder.tried(site, np.arange(len(finder.mass_kg))), finder.easier_site(site, _MOST_OF_IT)
+    if len(easier.too_far) or not 0 < easier.reached_kg < now.reached_kg or easier.joules <= 0:
+        return ()
+    dearer = (now.joules / now.reached_kg) / (easier.joules / easier.reached_kg)
+    if dearer < _DEARER:
+        return ()
+    text = (
+        f"The landing lies where it does to reach the last {(now.reached_kg - easier.reached_kg) / 1000:,.1f} t. "
+        f"Each tonne takes {100 * (dearer - 1):.0f}% more than with a landing {np.hypot(*(easier.xy - site)):,.0f} m "
+        "away that leaves them. Consider `winch` or more `landings`, or leave those logs out."
+    )
+    return (Notice("last_logs", text),)

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints
 from .ground import Machine
-from .links import Links, on_hole
+from .links import Links
 from .network import Network
 
 RAYS = 16
@@ -41,7 +41,7 @@ def cables_of(network: Network, xy: Floats, drives: Links, reach_m: float) -> tu
     start, end = xy[log], ground.xy_of(node)
     clear = np.ones(len(log), bool)
     if ground.closed.any():
-        clear &= ~ground.crosses_hole(start, end) | on_hole(ground, start)
+        clear &= ~ground.crosses_hole(start, end)
     if ground.barriers is not None:
         clear &= ~ground.barriers.stop_cable(start, end)
     log, node, start, end = log[clear], node[clear], start[clear], end[clear]
