@@ -60,9 +60,8 @@ def show(title, rows):
     print(f"| {title} | Seconds | CPU seconds | Peak GB | Time ratio | CPU ratio |\n|---|---|---|---|---|---|")
     base_s, base_cpu_s, _ = next(iter(rows.values()))
     for name, (wall_s, cpu_s, memory_gb) in rows.items():
-        print(
-            f"| {name} | {wall_s:.2f} | {cpu_s:.2f} | {memory_gb:.2f} | {wall_s / base_s:.2f} | {cpu_s / base_cpu_s:.2f} |"
-        )
+        figures = (wall_s, cpu_s, memory_gb, wall_s / base_s, cpu_s / base_cpu_s)
+        print(f"| {name} | {' | '.join(f'{figure:.2f}' for figure in figures)} |")
     print()
 
 

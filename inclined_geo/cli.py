@@ -11,6 +11,7 @@ import signal
 import sys
 import time
 import unicodedata
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn, TextIO
 
@@ -32,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     _tolerate_any_console()
     try:
         arguments = parser().parse_args(argv)
-        with _stopping_cleanly():
+        with _stopping_cleanly(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _tell(f"Warning: {message}")
             _plan(arguments)
     except InclinedGeoError as error:
         _tell(f"Error: {error}")
@@ -46,6 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough. Python would complain again as it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _tell(f"Error: {error}")
+        return BAD_INPUT
     return 0
 
 
@@ -133,10 +138,10 @@ def _plan(arguments: argparse.Namespace) -> None:
         progress = Progress(None if arguments.quiet else meter.show)
         plan, told = run.run(arguments.logs, arguments.dem, values, arguments.output, arguments.overwrite, progress)
     _ignore_stops()  # the files are in place, so it is too late for "Nothing was written"
-    warnings = [*plan.outcome.warnings, *told]
+    told = [*plan.outcome.warnings, *told]
     try:
         if arguments.json:
-            print(json.dumps(summary.summary(plan.outcome) | {"warnings": warnings}, indent=2, allow_nan=False))
+            print(json.dumps(summary.summary(plan.outcome) | {"warnings": told}, indent=2, allow_nan=False))
         elif not arguments.quiet:
             print(as_flags(summary.text(plan.outcome)))
             names = [name for name in (arguments.output, arguments.report, arguments.map, arguments.surface) if name]
@@ -144,7 +149,7 @@ def _plan(arguments: argparse.Namespace) -> None:
             print(f"\nWrote {', '.join(files)}." if files else "\nNothing was written: give -o plan.gpkg to save it.")
         sys.stdout.flush()
     finally:
-        for warning in warnings:
+        for warning in told:
             _tell(f"Warning: {warning}")
 
 

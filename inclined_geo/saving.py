@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -74,7 +75,7 @@ def save(
     check_crs(paths, outcome.prepared)
     check(paths, overwrite, inputs)
     told, staged = [], {}
-    with ExitStack() as stack:
+    with ExitStack() as to_the_end, ExitStack() as stack:
         for k, path in enumerate(paths):
             part = progress.part(k / len(paths), (k + 1) / len(paths))
             part.step(0, f"Writing {path.name}")
@@ -85,8 +86,9 @@ def save(
         plain = [path for path in paths if _ending(path) != ".gpkg"]
         check(plain, overwrite, inputs)  # a report can take minutes
         pairs = [(staged[path].with_name(file.name), file) for path in plain for file in _files(path)]
+        to_the_end.enter_context(_uninterrupted())
         # The GeoPackage goes last, as it alone cannot be taken back.
-        with _uninterrupted(), files.moved(pairs):
+        with files.moved(pairs):
             for path in staged.keys() - plain:
                 geopackage.commit(staged[path], path, overwrite, inputs)
     return list(dict.fromkeys(told))
@@ -104,7 +106,9 @@ def _ending(path: Path) -> str:
 def by_layer(path: Path) -> dict[str, Path]:
     """For the formats that hold one layer in a file."""
     found = {name: path.with_name(f"{path.stem}_{name}{path.suffix}") for name in FIELDS}
-    return found | {"landings": path, "run": found["run"].with_suffix(".csv")}
+    if _ending(path) == ".shp":  # which would cut the warnings short
+        found["run"] = found["run"].with_suffix(".shp.csv")
+    return found | {"landings": path}
 
 
 def _files(path: Path) -> list[Path]:
@@ -122,17 +126,17 @@ def _check_companions(path: Path) -> None:
     companions = [file for file in written(path)[1:] if files.holds_data(file)]
     if not companions:
         return
-    run, version = written(path)[-1], ""
+    run, start = written(path)[-1], b""
     if run.is_file():
-        with files.explained(run), run.open(encoding="utf-8-sig", errors="replace") as file:
-            header, first = (file.readline(1000).split(",")[0].strip('"') for _ in range(2))
-        version = first if header == "format_version" else ""
-    if not version.isdecimal():
+        with files.explained(run), run.open("rb") as file:
+            start = file.read(1000)
+    version = re.search(rb'"format_version"(?:: |,.*\n)(\d+),', start)
+    if version is None:
         raise OutputError(
             f"Writing '{path}' would replace '{companions[0]}', which is not part of a plan. Choose another name."
         )
-    if int(version) > FORMAT_VERSION:
-        raise geopackage.newer_format(run, int(version))
+    if int(version[1]) > FORMAT_VERSION:
+        raise geopackage.newer_format(run, int(version[1]))
 
 
 def _make(outcome: Outcome, path: Path, writers: Writers, progress: Progress) -> list[str]:

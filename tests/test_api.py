@@ -144,6 +144,14 @@ def test_a_failing_output_leaves_none(dem, tmp_path):
     assert names_in(tmp_path) == []
 
 
+def test_a_dask_client_plans_the_stands(dem):
+    distributed = pytest.importorskip("distributed")
+    logs = scattered(stand=["a", "b"] * 6)
+    loopback = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(processes=False, n_workers=1, **loopback) as client:
+        assert planned(logs, dem, by="stand", scheduler=client).summary == planned(logs, dem, by="stand").summary
+
+
 def test_a_plan_draws_shows_and_pickles(dem, tmp_path):
     plan = planned(scattered(stand="<script>\x1b[2J"), dem, by="stand")
     ax = Figure().subplots()

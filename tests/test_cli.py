@@ -105,7 +105,7 @@ def test_json_is_the_summary_and_warnings_go_to_standard_error(run, site):
         ("logs.gpkg dem.tif --cell 5", "Set --model to 'terrain'"),
         ("logs.gpkg dem.tif --weight mass", "'mass'"),
         ("none.gpkg dem.tif", "none.gpkg"),
-        ("dem.tif logs.gpkg", "Error: "),
+        ("dem.tif logs.gpkg", "logs come first"),
         ("none.gpkg dem.tif -o none/plan.gpkg", "there is no folder"),
         ("none.gpkg dem.tif -o plan", "End the name in"),
         ("none.gpkg dem.tif -o a.png --map a.png", "two outputs"),
@@ -162,6 +162,16 @@ def test_a_stop_while_writing_leaves_the_old_plan_and_no_other_output(site, stop
 def staged(folder):
     """Whether the plan is made and the report begun."""
     return sum(name.startswith(".inclined-geo") for name in os.listdir(folder)) == 2
+
+
+def test_ctrl_c_between_batches_of_rows_is_no_failure_to_write(run, site, monkeypatch):
+    def stop(meter, fraction, text):
+        if text == "Writing routes":
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(cli._Meter, "show", stop)
+    assert run("logs.gpkg", "dem.tif", "-o", "plan.gpkg") == (130, "", "Stopped. Nothing was written.\n")
+    assert names_in(site) == ["dem.tif", "logs.gpkg"]
 
 
 @posix

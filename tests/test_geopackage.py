@@ -8,6 +8,7 @@ import struct
 import subprocess
 import sys
 from contextlib import closing
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -220,6 +221,18 @@ def test_a_file_that_is_in_use_is_refused(plan, site, monkeypatch, journal, begi
         with pytest.raises(OutputError, match="in use by another program"):
             plan.to_file(site, overwrite=True)
     assert logs_in_whole(site) == OLD
+
+
+def test_an_sqlite_that_guards_its_index_tables_grows_the_index_again(site, originals, tmp_path, monkeypatch):
+    class Defensive(sqlite3.Connection):
+        def execute(self, sql, *values):
+            if sql.startswith("INSERT") and '_node"' in sql:
+                raise sqlite3.OperationalError("table rtree_node may not be modified")
+            return super().execute(sql, *values)
+
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, factory=Defensive))
+    geopackage.commit(shutil.copy(originals / "staged.gpkg", tmp_path), site, overwrite=True)
+    assert logs_in_whole(site) == NEW
 
 
 COMMIT = """

@@ -58,7 +58,7 @@ def test_defaults_are_told_unless_they_were_chosen(dem):
     assert all(fact in assumed for fact in ("0.6", "850", "100 m", "plane"))
     assert "1 t" in " ".join(planned(logs, dem).summary["assumptions"])
     assert "kg" in " ".join(planned(logs, dem, weight="volume").summary["assumptions"])
-    chosen = {"mu": 0.6, "density": 850, "margin": 100, "model": "plane", "landings": 1}
+    chosen = {"mu": 0.6, "density": 850, "margin": 100, "model": "plane", "landings": 1, "z_unit": "m"}
     assert planned(logs, dem, weight="volume", unit="m3", **chosen).summary["assumptions"] == []
 
 

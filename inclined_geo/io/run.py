@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import rasterio
+from rasterio.errors import NotGeoreferencedWarning
 
 from .. import job, saving
 from ..core.errors import InputError
@@ -34,9 +38,9 @@ def run(
     saving.check(paths, overwrite=True)
 
     progress.step(0, "Reading the logs")
+    timber = read_logs(logs, options, progress.part(0, 0.1))
     tiles = open_dem(dem)
     layers = {name: [read_layer(source, name) for source in found] for name, found in sources.items() if found}
-    timber = read_logs(logs, options, progress.part(0, 0.1))
     read = [timber, *(layer for found in layers.values() for layer in found)]
     inputs = (*((layer.path.resolve(), layer.layer) for layer in read if layer.path), *_dem_files(tiles))
     saving.check(paths, overwrite, inputs)
@@ -86,5 +90,11 @@ def _client(scheduler: Any) -> Any:
 
 
 def _dem_files(tiles: list[Raster]) -> list[Source]:
-    # A raster in a GeoPackage is left out: it is no layer of a plan, and so is kept in any case.
-    return [(address, "") for tile in tiles if os.path.isfile(address := getattr(tile, "address", ""))]
+    """A raster in a GeoPackage is left out: it is no layer of a plan, and so is kept in any case."""
+    paths = [address for tile in tiles if os.path.isfile(address := getattr(tile, "address", ""))]
+    for path in [path for path in paths if path.lower().endswith(".vrt")]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with rasterio.open(path) as mosaic:
+                paths += mosaic.files
+    return [(path, "") for path in paths]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -47,8 +48,9 @@ def _layers(plan: Finished, path: Path, progress: Progress) -> list[str]:
         theirs = {name: plain(array).to_pylist() for name, array in user_arrays(plan.outcome, plan.columns)[0].items()}
         return gps.write_kml(plan.outcome, path, PyprojProjections(), theirs)
     sheets, told = sheets_of(plan.outcome, plan.columns)
-    for k, sheet in enumerate(sheets):
-        progress.step(k / len(sheets), f"Writing {sheet.table.name}")
-        file = path if ending == ".gpkg" else saving.by_layer(path)[sheet.table.name]
-        told += _WRITERS[file.suffix.lower()](sheet, file)
+    with write_gdal.at_plain_path(path) if ending in (".gpkg", ".shp") else nullcontext(path) as staged:
+        for k, sheet in enumerate(sheets):
+            part = progress.part(k / len(sheets), (k + 1) / len(sheets))
+            file = staged if ending == ".gpkg" else saving.by_layer(staged)[sheet.table.name]
+            told += _WRITERS[file.suffix.lower()](sheet, file, part)
     return told

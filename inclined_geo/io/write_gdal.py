@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import re
+import shutil
 import struct
+import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,6 +24,7 @@ from rasterio.transform import Affine
 
 from ..output import columns, files, geopackage
 from ..output.surface import Surface
+from ..planning.progress import Progress
 from .write_sheets import Sheet, plain
 from .write_wkb import wkb_of
 
@@ -35,15 +41,33 @@ SHORT_NAMES = {
     "skid_status": "skid_stat",
 }
 _NAME_BYTES, _TEXT_BYTES = 10, 254
+# pyogrio takes these for parts of a URL and would write somewhere else, or cannot encode them.
+_MISREAD = re.compile("[!;?\t\r\n\ud800-\udfff]")
 
 
-def add_layer(sheet: Sheet, path: Path) -> list[str]:
+@contextmanager
+def at_plain_path(path: Path) -> Iterator[Path]:
+    """`path`, or where pyogrio would misread it, one whose files are moved beside `path` afterwards."""
+    if not _MISREAD.search(str(path)):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="inclined-geo-") as folder:
+        if _MISREAD.search(folder):
+            raise OSError("GDAL cannot be given a path with '!' or ';' in it")
+        yield Path(folder, f"plan{path.suffix}")
+        for file in Path(folder).iterdir():
+            shutil.move(file, path.with_name(path.stem + file.name.removeprefix("plan")))
+
+
+def add_layer(sheet: Sheet, path: Path, progress: Progress) -> list[str]:
     """To a GeoPackage, which the first layer creates."""
     options = columns.layer_options(sheet.fields.column_names)
-    return _write(sheet, path, driver="GPKG", dataset_options=geopackage.DATASET_OPTIONS, layer_options=options)
+    return _write(
+        sheet, path, progress, driver="GPKG", dataset_options=geopackage.DATASET_OPTIONS, layer_options=options
+    )
 
 
-def write_shapefile(sheet: Sheet, path: Path) -> list[str]:
+def write_shapefile(sheet: Sheet, path: Path, progress: Progress) -> list[str]:
     told = []
     if sheet.table.name == "logs":
         geometry = np.asarray(sheet.table.geometry)
@@ -54,7 +78,7 @@ def write_shapefile(sheet: Sheet, path: Path) -> list[str]:
     names = _short_names(sheet)
     changes = [f"'{old}' is now '{new}'" for old, new in names.items() if old != new and old not in sheet.table.columns]
     if changes:
-        told.append(f"A Shapefile's field names have ten letters at most, so {', '.join(changes)}.")
+        told.append(f"To fit a Shapefile, whose field names have at most ten letters, {', '.join(changes)}.")
     arrays = {}
     for name, short in names.items():
         array = sheet.fields[name]
@@ -68,7 +92,7 @@ def write_shapefile(sheet: Sheet, path: Path) -> list[str]:
         arrays[short] = array
     # GDAL names the parts in lower case whatever it is given.
     lower = path.with_suffix(".shp")
-    told += _write(replace(sheet, fields=pa.table(arrays)), lower, driver="ESRI Shapefile", encoding="UTF-8")
+    told += _write(replace(sheet, fields=pa.table(arrays)), lower, progress, driver="ESRI Shapefile", encoding="UTF-8")
     _verify_shapefile(sheet, lower)
     if sheet.crs is not None and not path.with_suffix(".prj").exists():
         told.append("A Shapefile cannot name this CRS. It is given in the run table.")
@@ -98,21 +122,32 @@ def write_surface(surface: Surface, path: Path) -> None:
         path.write_bytes(memory.getbuffer())
 
 
-def _write(sheet: Sheet, path: Path, **options: Any) -> list[str]:
+def _write(sheet: Sheet, path: Path, progress: Progress, **options: Any) -> list[str]:
     """Returns GDAL's warnings, since they tell of what a format could not hold."""
-    fields = sheet.fields
     if sheet.table.shapes is not None:
         wkb, kind = wkb_of(sheet.table)
-        name = columns.layer_options(fields.column_names)["GEOMETRY_NAME"]
-        fields = fields.append_column(name, wkb)
+        name = columns.layer_options(sheet.fields.column_names)["GEOMETRY_NAME"]
+        sheet = replace(sheet, fields=sheet.fields.append_column(name, wkb))
         options |= {"geometry_name": name, "geometry_type": kind, "crs": sheet.crs}
+    stops: list[BaseException] = []
+
+    def batches() -> Iterator[Any]:
+        # Python sees Ctrl-C only between batches, and Arrow would turn it into a failure to write.
+        try:
+            yield from sheet.batches(progress)
+        except BaseException as stop:  # noqa: BLE001
+            stops.append(stop)
+
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            pyogrio.write_arrow(fields, path, layer=sheet.table.name, **options)
+            stream = pa.RecordBatchReader.from_batches(sheet.fields.schema, batches())
+            pyogrio.write_arrow(stream, path, layer=sheet.table.name, **options)
         except (DataSourceError, DataLayerError, RuntimeError) as error:
             # GDAL's text can begin with a whole SQL statement.
             raise OSError(f"GDAL reports '{str(error).rpartition('failed: ')[2][:200]}'") from error
+    if stops:
+        raise stops[0]
     return [f"Writing {sheet.table.name}: {w.message}" for w in caught if w.category is RuntimeWarning][:3]
 
 

@@ -16,10 +16,11 @@ import pyarrow.compute as pc
 
 from ..output import columns, tables
 from ..output.outcome import Outcome
+from ..planning.progress import Progress
 
 _TYPES = {"integer": pa.int32(), "real": pa.float64(), "text": pa.string()}
 _DIGITS_OF_A_FLOAT = 15
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,16 @@ class Sheet:
     fields: pa.Table
     crs: str | None
 
-    def plain_rows(self) -> Iterator[tuple[Any, ...]]:
-        """Numbers, text, booleans and None only."""
+    def batches(self, progress: Progress) -> Iterator[Any]:
+        done = 0
         for batch in self.fields.to_batches(_ROWS_AT_ONCE):
+            progress.step(done / max(1, len(self.table)), f"Writing {self.table.name}")
+            done += len(batch)
+            yield batch
+
+    def plain_rows(self, progress: Progress) -> Iterator[tuple[Any, ...]]:
+        """Numbers, text, booleans and None only."""
+        for batch in self.batches(progress):
             yield from zip(*(plain(column).to_pylist() for column in batch.columns), strict=True)
 
 

@@ -14,6 +14,7 @@ import shapely
 from ..output import columns
 from ..output.degrees import in_degrees, without_empties
 from ..planning.arrays import Objects
+from ..planning.progress import Progress
 from .projections import PyprojProjections
 from .write_sheets import Sheet
 
@@ -23,7 +24,7 @@ _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 _LATER_FORMULA = re.compile(r'(?<=[;\t\r\n])(?=["\s]*(?:=|[+\-@].*\(|[+\-@].*\|))')
 
 
-def write_csv(sheet: Sheet, path: Path) -> list[str]:
+def write_csv(sheet: Sheet, path: Path, progress: Progress) -> list[str]:
     places, told = _places(sheet)
     names = [*sheet.fields.column_names, *(columns.unused(name, sheet.fields.column_names) for name in places)]
     guarded = 0
@@ -39,15 +40,17 @@ def write_csv(sheet: Sheet, path: Path) -> list[str]:
     # Without the byte-order mark, Excel takes the text for the local code page.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         file.write(",".join(map(cell, names)) + "\r\n")
-        for row, *place in zip(sheet.plain_rows(), *places.values(), strict=True):
+        for row, *place in zip(sheet.plain_rows(progress), *places.values(), strict=True):
             file.write(",".join(map(cell, (*row, *place))) + "\r\n")
     if guarded:
         told.append(f"In '{path.name}', an apostrophe keeps a spreadsheet from running {guarded:,} of the texts.")
     return told
 
 
-def write_geojson(sheet: Sheet, path: Path) -> list[str]:
-    if sheet.crs is None:
+def write_geojson(sheet: Sheet, path: Path, progress: Progress) -> list[str]:
+    if sheet.table.shapes is None:
+        geometry, told = np.full(len(sheet.table), None), []
+    elif sheet.crs is None:
         geometry = without_empties(sheet.table)
         told = ["GeoJSON cannot say that coordinates are a local grid, so other programs will take them for degrees."]
     else:
@@ -59,7 +62,7 @@ def write_geojson(sheet: Sheet, path: Path) -> list[str]:
     names = sheet.fields.column_names
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f'{{"type": "FeatureCollection", "name": "{sheet.table.name}", "features": [')
-        for k, (row, shape) in enumerate(zip(sheet.plain_rows(), shapely.to_geojson(geometry), strict=True)):
+        for k, (row, shape) in enumerate(zip(sheet.plain_rows(progress), shapely.to_geojson(geometry), strict=True)):
             values = json.dumps(dict(zip(names, map(_finite, row), strict=True)), ensure_ascii=False)
             file.write(f'{"," * (k > 0)}\n{{"type": "Feature", "properties": {values}, "geometry": {shape or "null"}}}')
         file.write("\n]}\n")

@@ -13,6 +13,10 @@ def assumptions(outcome: Outcome) -> tuple[str, ...]:
         "model": "Each stand is one plane, with straight skids (`model`).",
         "landings": "Each stand gets one new landing (`landings`).",
     }
+    if options.model == "terrain" and not {"max_uphill", "max_downhill", "max_side_slope"} & options.given:
+        defaults["max_uphill"] = "The machine takes any grade (`max_uphill`, `max_downhill`, `max_side_slope`)."
+    if options.model == "terrain":
+        defaults["cell"] = "The grid spacing was chosen from the site and the DEM (`cell`)."
     if not options.on:
         defaults["margin"] = f"A landing may lie up to {options.margin:g} m outside the logs (`margin`, `on`)."
     if options.avoid:

@@ -40,7 +40,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
                 "stand": stand.name,
                 **_totals([stand]),
                 "proven_optimal": searched and bool(stand.proven),
-                "cell_m": stand.cell_m,
+                "cell_m": stand.cell_m and float(stand.cell_m),
             }
             for stand in result.stands
         ],
