@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy import ndimage
 
 from ..arrays import Bools, Floats, Objects, padded
 from ..grid import Grid
@@ -57,10 +56,6 @@ class Barriers:
             i, j = np.rint((edge - (grid.x0, grid.y0)) / grid.dx + 0.26 * np.array(shift)).astype(np.intp).T
             touched[np.clip(j, 0, shape[0] - 1), np.clip(i, 0, shape[1] - 1)] = True
         return inside, touched
-
-
-def widened(cells: Bools, by: int) -> Bools:
-    return np.asarray(ndimage.maximum_filter(cells, 2 * by + 1))
 
 
 def barriers_on(site: Site, grid: Grid) -> Barriers | None:

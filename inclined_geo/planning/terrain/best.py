@@ -205,6 +205,6 @@ class Finder:
 
     def _estimate_between_j(self, grouping: Grouping, points: Floats) -> Floats:
         """Of the groups that get to the first point."""
-        work = self.groups.work_to(grouping, points)
+        work = self.groups.work_to(grouping, points, self.hauls.landing_links(points))
         reached = np.isfinite(work[:, 0])
         return np.asarray(self._masses_kg(grouping)[reached] @ work[reached] + self.opening_at(points))

@@ -18,16 +18,16 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from ...core import GRAVITY
 from ..arrays import Bools, Floats, Ints
 from ..grid import Grid
 from ..options import Options
-from .barriers import Barriers, widened
+from .barriers import Barriers
 
 FLOOR = 0.01  # of the work on the level: a log that runs by itself gives nothing back
-LINK_CELLS = 5  # the longest link, along either axis, between a point and a node
 _TIE = 1e-6  # a grade exactly at its limit is allowed, whatever the rounding
 _CHUNK_PIECES = 100_000
 
@@ -96,8 +96,17 @@ class Ground:
         return (none, none) if self.barriers is None else self.barriers.cells(self.z)
 
     @cached_property
-    def _near_trouble(self) -> tuple[Bools, Bools]:
-        return widened(self.closed, LINK_CELLS + 1), widened(self.barred[0] | self.barred[1], LINK_CELLS + 1)
+    def _trouble(self) -> list[Ints]:
+        """Summed-area tables of the cells in holes, and of those in or at barriers."""
+        kinds = self.closed, self.barred[0] | self.barred[1]
+        return [np.pad(cells, ((1, 0), (1, 0))).cumsum(0, np.int32).cumsum(1, np.int32) for cells in kinds]
+
+    def _near_trouble(self, start: Floats, end: Floats) -> list[Bools]:
+        """Whether the box around each line has a hole in it, and whether a barrier. Most have neither."""
+        west, south = np.clip(np.rint(self.in_cells(np.minimum(start, end)) - 0.01), 0, None).astype(np.intp).T
+        top = np.minimum(np.rint(self.in_cells(np.maximum(start, end)) + 1.01), self.shape[::-1])
+        east, north = top.astype(np.intp).T
+        return [t[north, east] - t[south, east] - t[north, west] + t[south, west] > 0 for t in self._trouble]
 
     def in_cells(self, xy: Floats) -> Floats:
         return (xy - (self.z.x0, self.z.y0)) / self.cell_m
@@ -116,7 +125,7 @@ class Ground:
 
     @cached_property
     def _rim(self) -> cKDTree:
-        return cKDTree(self.xy_of(np.flatnonzero(widened(self.closed, 1) & ~self.closed)))
+        return cKDTree(self.xy_of(np.flatnonzero(ndimage.maximum_filter(self.closed, 3) & ~self.closed)))
 
     def footholds(self, xy: Floats) -> Floats:
         """Each point itself, or for one in a closed cell the nearest node that is open."""
@@ -129,9 +138,9 @@ class Ground:
     def link_work(self, start: Floats, end: Floats) -> Floats:
         """J/kg for the loaded machine on short lines; infinite where it may not go."""
         work = self.line_work(start, end, self.machine)
-        first, last = self.nearest_node(start), self.nearest_node(end)
-        near_hole, near_barrier = (near.ravel()[first] | near.ravel()[last] for near in self._near_trouble)
-        near_barrier |= self.closed.ravel()[first] | self.closed.ravel()[last]  # such a link can be of any length
+        if self.barriers is None and not self.closed.any():
+            return work
+        near_hole, near_barrier = self._near_trouble(start, end)
         test = np.flatnonzero(near_hole & np.isfinite(work))
         work[test[self.crosses_hole(start[test], end[test])]] = np.inf
         if self.barriers is not None:
@@ -151,15 +160,25 @@ class Ground:
         line, x, y, share = _pieces(start, end)
         cells = np.hypot(*(end - start).T)
         ex, ey = ((end - start).T / np.maximum(cells, 1e-12))[:, line]
-        i, j = np.clip(x.astype(np.intp), 0, self.shape[1] - 2), np.clip(y.astype(np.intp), 0, self.shape[0] - 2)
-        east, north, twist = self.patches.reshape(3, -1).take(j * (self.shape[1] - 1) + i, axis=1)
-        east, north, length = east + twist * (y - j), north + twist * (x - i), share * cells[line]
+        surface = self._surface_at(x, y)
+        # On the line between two patches the machine straddles both, as it does in `move_work`.
+        axial = np.flatnonzero(np.abs(ex * ey) < _TIE)
+        surface[:, axial] = np.mean([self._surface_at(x[axial] + by, y[axial] + by) for by in (-_TIE, _TIE)], axis=0)
+        (east, north, twist), length = surface, share * cells[line]
         grade, side, bend = east * ex + north * ey, north * ex - east * ey, twist * ex * ey * length
         work = machine.pull(machine.drag(grade, side), grade, bend) * length
         if machine.limited:
             steepest_side = np.abs(side) + np.abs(twist * (ex * ex - ey * ey)) * length / 2
             work[machine.refuses(grade, bend, steepest_side) & (length > _TIE)] = np.inf
         return np.bincount(line, work, len(start)) * (GRAVITY * self.cell_m)
+
+    def _surface_at(self, x: Floats, y: Floats) -> Floats:
+        """Like `patches`, at any points, which are given in cells."""
+        i, j = np.clip(x.astype(np.intp), 0, self.shape[1] - 2), np.clip(y.astype(np.intp), 0, self.shape[0] - 2)
+        surface = self.patches.reshape(3, -1).take(j * (self.shape[1] - 1) + i, axis=1).astype(float)
+        surface[0] += surface[2] * (y - j)
+        surface[1] += surface[2] * (x - i)
+        return surface
 
     def crosses_hole(self, start: Floats, end: Floats) -> Bools:
         """A line may leave the hole that it starts or ends in, but not cross it."""

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ...core import GRAVITY
 from ..arrays import Floats, Ints
 from .hauls import CACHE_BYTES, Hauls, Outlook
+from .links import Links
 from .sites import Sites
 
 MOVES_TO_SEARCH = 300_000_000  # for all the groups together
@@ -44,10 +45,9 @@ class Groups:
         outlooks = [self.outlook(leader) for leader in leaders.tolist()]
         return Grouping(logs, group, leaders, outlooks, np.hypot(*(self.hauls.xy[logs] - self.hauls.xy[own]).T))
 
-    def work_to(self, grouping: Grouping, points: Floats) -> Floats:
-        """J/kg as (groups, points), for any points, with no further search."""
+    def work_to(self, grouping: Grouping, points: Floats, links: Links) -> Floats:
+        """J/kg as (groups, points), for any points with these links, with no further search."""
         hauls, leaders_xy = self.hauls, self.hauls.xy[grouping.leaders]
-        links = hauls.landing_links(points)
         nodes, last = links.nodes.T.astype(np.intp, order="C"), links.work_j_kg.T.astype(np.float32, order="C")
         work = np.array([(outlook.work_j_kg.take(nodes) + last).min(axis=0) for outlook in grouping.outlooks], float)
         group, point = np.nonzero(hauls.beside(leaders_xy[:, None], points))

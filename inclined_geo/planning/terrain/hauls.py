@@ -11,7 +11,6 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..ground import NEAR_M
 from ..model import Skids
-from .ground import LINK_CELLS
 from .links import ON_NODE_M, Links, links_of
 from .network import Network, Tree
 from .winch import cables_of
@@ -55,7 +54,7 @@ class Hauls:
         self.network, self.ground, self.xy = network, network.ground, xy
         self.max_distance_m = max_distance_m
         # Links that are as long as the moves have as fine a choice of direction.
-        self._landing_cells = LINK_CELLS if network.directions > 40 else 3
+        self._landing_cells = 5 if network.directions > 40 else 3
         self._link_cells = int(np.clip(np.sqrt(LOG_LINKS / len(xy)) / 2, 1, self._landing_cells))
         # The grid moves the DEM's edge by up to two cells, and logs are kept a little way beyond it.
         self._stray_m = 2.2 * self.ground.cell_m + dem_cell_m / 2

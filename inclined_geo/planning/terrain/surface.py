@@ -13,6 +13,7 @@ from ..result import ZONE_PERCENTS
 from .best import Finder
 from .ground import Ground
 from .groups import Grouping, furthest_first
+from .links import Links
 from .residual import Residual
 
 AIM = 4e-4  # the standard error to reach at the zones' edges, as a share of the work
@@ -22,7 +23,7 @@ _WATCHED_NODES = 1500
 _CHUNK_NODES, _CHUNK_POINTS = 50_000, 4000
 _PROBES = 200
 _BEYOND_PCT = 5  # how far past the widest zone values still need care
-_RIM_SEARCHES = 16
+_RIM_SEARCHES = 12
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,7 @@ class Surface:
         order = np.lexsort((move.otherwise_j_kg[grouping.logs], grouping.group))
         self._members = np.split(grouping.logs[order], np.flatnonzero(np.diff(grouping.group[order])) + 1)
         self._work_j = self._estimate_j([outlook.work_j_kg[:size] for outlook in grouping.outlooks], slice(size))
-        sets, which = finder.reach.at(np.arange(size), finder.sites.links[:0])
-        self._work_j[finder.reach.total(sets, move.needy.astype(float))[which] < move.needy.sum()] = np.inf
+        self._work_j[self._loses(np.arange(size), finder.sites.links[:0])] = np.inf
         self._work_j[(ground.closed | ground.barred[0]).ravel()] = np.inf
         longest_m = np.zeros(size)
         for k in np.flatnonzero(move.needy[grouping.leaders] & (limit_m < np.inf)):
@@ -96,20 +96,36 @@ class Surface:
         self._rough = bool(np.sum(off_j > 2 * AIM * whole_j) > 0.02 * len(off_j))
 
     def __call__(self, xy: Floats) -> Floats:
-        nodes, weights, at_barrier = _corners(self.ground, xy)
+        nodes, weights, doubtful = _corners(self.ground, xy)
+        lost = np.isinf(self._work_j[nodes]) & (weights > 0)
+        doubtful |= lost.any(axis=1)
+        weights[lost] = 0
+        weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)
         work_j, missed_j, over_m = (
             np.einsum("ij,ij->i", np.where(weights > 0, values[nodes], 0), weights)
             for values in (self._work_j, self._missed_j, self._over_m)
         )
         work_j[~self.ground.holds(xy) | ~weights.any(axis=1) | (over_m > 0)] = np.inf
-        again = np.flatnonzero((work_j <= self._top_j) & (at_barrier | self._rough))
-        needy = self.move.needy[self.grouping.leaders]
+        again = np.flatnonzero(np.isfinite(work_j) & (doubtful | (self._rough & (work_j <= self._top_j))))
         for first in range(0, len(again), _CHUNK_POINTS):
             part = again[first : first + _CHUNK_POINTS]
-            work = self.move.finder.groups.work_to(self.grouping, xy[part])
-            work_j[part] = self._estimate_j(list(work), self.ground.nearest_node(xy[part])) + missed_j[part]
-            work_j[part[np.isinf(work[needy]).any(axis=0)]] = np.inf
+            work_j[part] = self._linked_j(xy[part]) + missed_j[part]
         return np.asarray(work_j)
+
+    def _linked_j(self, xy: Floats) -> Floats:
+        """The estimate by way of each point's own links, as a landing there would have them."""
+        finder, needy = self.move.finder, self.move.needy
+        links = finder.hauls.landing_links(xy)
+        work = finder.groups.work_to(self.grouping, xy, links)
+        lost = np.isinf(work[needy[self.grouping.leaders]]).any(axis=0)
+        if self.grouping.off_m.any():
+            lost |= self._loses(np.empty(0, np.intp), links)
+        return np.where(lost, np.inf, self._estimate_j(list(work), self.ground.nearest_node(xy)))
+
+    def _loses(self, nodes: Ints, between: Links) -> Bools:
+        reach, needy = self.move.finder.reach, self.move.needy
+        sets, which = reach.at(nodes, between)
+        return np.asarray(reach.total(sets, needy.astype(float))[which] < needy.sum())
 
     def _estimate_j(self, works: list[Floats], nodes: Ints | slice) -> Floats:
         """Each log's work is taken to be its leader's, and it goes elsewhere once that passes its own alternative."""
@@ -161,27 +177,23 @@ def _residual_j(residual: Residual, indices: Ints) -> Floats:
 
 
 def _find_furthest(move: Move, longest_m: Floats, matters: Bools) -> None:
-    """Search from the rim of what seems near enough. Any log found too far from it then raises `longest_m`."""
+    """Search from nodes near the limit of the skid. A log that proves further off than thought raises `longest_m`."""
     hauls, ground = move.finder.hauls, move.finder.hauls.ground
-    passed: list[int] = []
-    in_a_row = 0
+    needy, done, in_a_row = np.flatnonzero(move.needy), np.empty((0, 2)), 0
     for _ in range(MOST_SEARCHES):
-        # The outermost nodes of all, and among them first those that are nearly too far.
-        left = np.flatnonzero(matters & (longest_m <= hauls.max_distance_m))
-        if len(left) and in_a_row % 2 == 0:
-            left = left[longest_m[left] >= longest_m[left].max() - 2 * ground.cell_m]
-        if in_a_row == _RIM_SEARCHES or not len(left):
+        left = np.flatnonzero(matters & (longest_m <= hauls.max_distance_m + ground.cell_m))
+        if len(left) and in_a_row % 4 != 3:  # now and then, anywhere
+            left = left[longest_m[left] >= longest_m[left].max() - 3 * ground.cell_m]
+        chosen = left[furthest_first(ground.xy_of(left), 1, done)] if len(left) else left
+        if in_a_row == _RIM_SEARCHES or not len(chosen):
             return
-        for node in left[furthest_first(ground.xy_of(left), 1, ground.xy_of(np.array(passed, np.intp)))]:
-            site = ground.xy_of(node)
-            lost = move.exact_j(site)[1]
-            if len(lost):
-                log = int(lost[np.hypot(*(hauls.xy[lost] - site).T).argmax()])
-                np.maximum(longest_m, move.finder.groups.outlook(log).distance_m[: len(longest_m)], out=longest_m)
-                matters[node], in_a_row = False, -1
-            else:
-                passed.append(node)
-        in_a_row += 1
+        site = ground.xy_of(chosen)
+        done, in_a_row = np.vstack([done, site]), in_a_row + 1
+        distance_m = hauls.skids(site[0]).distance_m[needy]
+        if distance_m.max() > max(longest_m[chosen[0]] + 0.01, hauls.max_distance_m - 3 * ground.cell_m):
+            outlook = move.finder.groups.outlook(int(needy[distance_m.argmax()]))
+            np.maximum(longest_m, outlook.distance_m[: len(longest_m)], out=longest_m)
+            in_a_row = 0
 
 
 def _corners(ground: Ground, xy: Floats) -> tuple[Ints, Floats, Bools]:
@@ -197,4 +209,4 @@ def _corners(ground: Ground, xy: Floats) -> tuple[Ints, Floats, Bools]:
     if ground.barriers is not None:
         point, k = np.nonzero(at_barrier[:, None] & (weights > 0))
         weights[point, k] *= ~ground.barriers.stop(ground.xy_of(nodes[point, k]), xy[point])
-    return nodes, weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-9), np.asarray(at_barrier)
+    return nodes, weights, np.asarray(at_barrier)
