@@ -68,7 +68,7 @@ def test_ids_agree_across_layers_and_files(dem, tmp_path):
     for name in ("landings", "logs", "routes", "zones"):
         assert getattr(plan, name).crs == logs.crs
         found = gpd.read_file(tmp_path / "plan.gpkg", layer=name)
-        assert_geodataframe_equal(found, getattr(plan, name), check_dtype=False)
+        pd.testing.assert_frame_equal(found.to_wkb(), getattr(plan, name).to_wkb(), check_dtype=False)
 
 
 def test_the_run_table_has_every_option_and_warning(dem, tmp_path):

@@ -174,6 +174,17 @@ def test_an_input_layer_is_never_replaced(dem, site, tmp_path):
     assert logs_in_whole(site) == 5000
 
 
+def test_a_staged_file_is_verified_by_its_rows_and_triggers(site):
+    # GDAL 3.9 leaves the count of an empty layer unset.
+    query(site, "UPDATE gpkg_ogr_contents SET feature_count = NULL")
+    geopackage.verify(site, {"logs": OLD})
+    with pytest.raises(OSError, match="cut short"):
+        geopackage.verify(site, {"logs": OLD + 1})
+    query(site, "DROP TRIGGER rtree_zones_geom_delete")
+    with pytest.raises(OSError, match="cut short"):
+        geopackage.verify(site, {"logs": OLD})
+
+
 def test_a_newer_format_is_refused(plan, site):
     query(site, "UPDATE run SET format_version = 2")
     with pytest.raises(OutputError, match="format 2"):

@@ -62,11 +62,18 @@ def write_geojson(sheet: Sheet, path: Path, progress: Progress) -> list[str]:
     names = sheet.fields.column_names
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f'{{"type": "FeatureCollection", "name": "{sheet.table.name}", "features": [')
-        for k, (row, shape) in enumerate(zip(sheet.plain_rows(progress), shapely.to_geojson(geometry), strict=True)):
+        for k, (row, shape) in enumerate(zip(sheet.plain_rows(progress), _as_geojson(geometry), strict=True)):
             values = json.dumps(dict(zip(names, map(_finite, row), strict=True)), ensure_ascii=False)
             file.write(f'{"," * (k > 0)}\n{{"type": "Feature", "properties": {values}, "geometry": {shape or "null"}}}')
         file.write("\n]}\n")
     return told
+
+
+def _as_geojson(geometry: Objects) -> Objects:
+    texts, high = shapely.to_geojson(geometry), shapely.has_z(geometry)
+    # Before 3.12, GEOS drops heights.
+    texts[high] = [json.dumps(shape.__geo_interface__).replace("NaN", "0") for shape in geometry[high]]
+    return np.asarray(texts)
 
 
 def _with_heights(flat: Objects, source: Objects) -> Objects:

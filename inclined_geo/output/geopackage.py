@@ -16,7 +16,7 @@ from ..core.errors import OutputError
 from . import files
 from .fields import FIELDS, FORMAT_VERSION
 from .files import PathLike
-from .geopackage_copy import column_names, copy_layers
+from .geopackage_copy import column_names, copy_layers, row_count
 
 # An input's file and its layer. None stands for any layer of that file.
 Source = tuple[PathLike, str | None]
@@ -39,18 +39,18 @@ def check_target(path: PathLike, overwrite: bool = False, inputs: Iterable[Sourc
 def verify(staged_path: PathLike, rows: Mapping[str, int]) -> None:
     """Raises OSError unless every layer is finished, with the number of rows given for it.
 
-    GDAL writes the counts, the spatial index and the triggers as it closes a file, and reports no failure there.
+    GDAL writes the spatial index and the triggers as it closes a file, and reports no failure there.
     """
     try:
         with closing(sqlite3.connect(_uri(staged_path, "ro"), uri=True)) as db:
-            counts = dict(db.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents").fetchall())
+            counts = {layer: row_count(db, layer) for layer in rows}
             names = {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
             geometries = db.execute("SELECT table_name, column_name FROM gpkg_geometry_columns").fetchall()
     except sqlite3.Error as error:
         raise OSError(files.CUT_SHORT) from error
     last_made = {f"trigger_delete_feature_count_{layer}" for layer in FIELDS}
     last_made |= {f"rtree_{layer}_{column}_delete" for layer, column in geometries}
-    if not last_made <= names or any(counts.get(layer) != count for layer, count in rows.items()):
+    if not last_made <= names or counts != rows:
         raise OSError(files.CUT_SHORT)
 
 

@@ -32,6 +32,10 @@ def column_names(db: sqlite3.Connection, schema: str, table: str) -> list[str]:
     return [row[1] for row in _run(db, "PRAGMA {}.table_info({})", schema, table)]
 
 
+def row_count(db: sqlite3.Connection, table: str) -> int:
+    return int(_run(db, "SELECT count(*) FROM {}", table).fetchone()[0])
+
+
 def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
