@@ -99,6 +99,10 @@ def test_encodings(tmp_path, encoding, species):
     assert bool(found.notes) == encoding.startswith("cp")
 
 
+def test_a_stray_byte_garbles_nothing_beside_it():
+    assert decoded("Blåsen,Höhe\nBlåsen,".encode() + "Mélèze".encode("cp1252"))[0] == "Blåsen,Höhe\nBlåsen,Mélèze"
+
+
 def test_columns_keep_their_meaning():
     found, _ = read(
         "x,y,tag,long_id,huge,count,stand,code,date,sp\n"

@@ -24,9 +24,21 @@ def decoded(data: bytes) -> tuple[str, str | None]:
         if marked not in (None, "utf-8"):
             return data.decode(marked, "replace").replace("\ufeff", ""), None
     data = data.removeprefix(codecs.BOM_UTF8)
+    if mostly_utf8(data):
+        # Only the stray bytes are in a code page. Garbling their whole line would split a stand in two.
+        text = data.decode("utf-8", "surrogateescape")
+        page = code_page(text.translate(dict.fromkeys(range(0x80, 0x800), "a")).encode("utf-8", "surrogateescape"))
+        strays = {0xDC00 + byte: bytes([byte]).decode(page, "replace") for byte in range(0x80, 0x100)}
+        return text.translate(strays), page
     page = code_page(data)
     # Rows added later by another program may be in another encoding than the first.
     return "".join(in_page(line, page) for line in data.splitlines(keepends=True)), page
+
+
+def mostly_utf8(data: bytes) -> bool:
+    """Whether more of the characters beyond ASCII are sound UTF-8 than are not."""
+    text = data.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
 def marked_encoding(data: bytes) -> str | None:

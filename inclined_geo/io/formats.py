@@ -16,7 +16,7 @@ import shapely
 from pyproj.exceptions import CRSError
 
 from ..core.errors import InputError
-from ..intake.table_text import code_page, page_note
+from ..intake.table_text import code_page, mostly_utf8, page_note
 from .frames import Layer, changed, from_frame, nullable, table_of
 from .ogr import read_ogr, scratch
 
@@ -73,9 +73,7 @@ def _dbf_encoding(parts: dict[str, Path]) -> str | None:
     if text.isascii():
         return None
     # A field's fixed width can cut a character of UTF-8 in two.
-    read = text.decode("utf-8", "replace")
-    broken = read.count("\ufffd")
-    return "utf-8" if len(re.findall("[^\0-\x7f]", read)) > 2 * broken else code_page(text)
+    return "utf-8" if mostly_utf8(text) else code_page(text)
 
 
 def read_parquet(path: Path) -> Layer:
