@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import copy
+import logging
+import pkgutil
 import queue
 import threading
 import uuid
@@ -62,20 +64,17 @@ def on_cluster(site: Site, stands: list[Stand], options: Options, tally: Tally, 
         raise InputError(f"The client is a {type(client).__name__}. Give a Dask Client, or an address in `scheduler`.")
     with _connected(distributed, client, options.scheduler) as client:
         try:
+            _check_installed(client)
             return _gathered(distributed, client, site, stands, options, tally)
         except distributed.KilledWorker:
             raise InclinedGeoError(
                 "Several Dask workers died on the same stands, perhaps for lack of memory. Nothing was written. "
                 "Give the workers more memory or fewer threads."
             ) from None
-        except ImportError as error:
-            raise InputError(
-                f"A Dask worker cannot plan: {error}. Install this version of inclined-geo there."
-            ) from None
         except (LostError, OSError) as error:
             raise InclinedGeoError(
-                f"The Dask cluster dropped the work ({error}). Nothing was written. Check its scheduler and run again."
-            ) from None
+                "The Dask cluster dropped the work. Nothing was written. Check that its scheduler runs, and try again."
+            ) from error
 
 
 @contextmanager
@@ -94,7 +93,24 @@ def _connected(distributed: Any, client: Any, address: str | None) -> Iterator[A
     try:
         yield client
     finally:
-        client.close()
+        # Closing a client that has lost its scheduler logs a traceback, where we give a plain error.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            client.close()
+        finally:
+            log.disabled = was_disabled
+
+
+def _check_installed(client: Any) -> None:
+    """Asked through the standard library, since a worker dies of a task that it cannot import."""
+    try:
+        client.run_on_scheduler(pkgutil.resolve_name, f"{__name__}:__version__")
+    except ImportError as error:
+        raise InputError(f"The Dask scheduler cannot load inclined-geo ({error}). Install it there too.") from None
+    for worker, found in client.run(pkgutil.resolve_name, f"{__name__}:__version__", on_error="return").items():
+        if isinstance(found, ImportError):
+            raise InputError(f"The Dask worker at {worker} cannot load inclined-geo ({found}). Install it there too.")
 
 
 def _gathered(
