@@ -14,6 +14,7 @@ LAYERS = {
     "output": set(),
     "report": {"matplotlib"},
     "job": set(),
+    "saving": set(),
     "io": {"geopandas", "pandas", "pyogrio", "pyarrow", "rasterio", "pyproj", "openpyxl"},
     "api": set(),
     "cli": set(),

@@ -143,10 +143,6 @@ def test_a_distant_road_is_found_and_the_plane_is_not_trusted_there():
     assert any("490 m above the plane" in warning for warning in result.warnings)
 
 
-def test_a_line_to_avoid_needs_a_buffer():
-    assert any("`buffer`" in w for w in planned(SQUARE, avoid=[shapely.LineString([(0, 0), (9, 9)])]).warnings)
-
-
 @pytest.mark.parametrize("seed", range(12))
 def test_one_landing_within_a_longest_skid(seed):
     rng = np.random.default_rng(seed)

@@ -78,9 +78,9 @@ def _layer(features: Features, option: str, setting: Setting, options: Options, 
         remarks.warnings.append(f"{problem}{effect}. Check its CRS, and that it is the right layer.")
 
     was_polygon = shapely.get_dimensions(placed) == POLYGON
-    if option == "avoid" and not options.buffer and len(placed) and not was_polygon.any():
+    if option == "avoid" and not options.buffer and not was_polygon.all():
         remarks.warnings.append(
-            f"The {title} has only points or lines, so a landing may lie right beside them. "
+            f"The {title} has points or lines, which have no width, so a landing may lie right beside them. "
             "Give the distance to keep with `buffer`."
         )
     placed, _, broken = repaired(placed)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import shapely
 
 from .allowed import Rule
 from .result import Landing, Notice
@@ -70,11 +69,6 @@ def _about_the_plane(stand: Stand, landings: Sequence[Landing]) -> Iterator[Noti
 
 def _about_layers(stand: Stand, landings: Sequence[Landing], shares: Allocation) -> Iterator[Notice]:
     site, options = stand.site, stand.options
-    if site.avoid and not options.buffer and (shapely.get_dimensions(site.avoid.near(stand.allowed.near)) < 2).any():
-        yield Notice(
-            "no_buffer",
-            "The lines and points in `avoid` have no width, so a landing may lie right beside them. Give `buffer`.",
-        )
     if options.max_landing_slope is not None and stand.allowed.step > 1:
         yield Notice(
             "coarse_slope",
