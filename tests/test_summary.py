@@ -72,6 +72,11 @@ def test_the_cost_is_split_and_existing_landings_are_free(dem):
     assert "existing landings bear no landing or spur price" in str(plan)
 
 
+def test_an_existing_landing_that_serves_two_stands_counts_once(dem):
+    plan = planned(scattered(stand=["a", "b"] * 6), dem, by="stand", landings=0, existing=points([(0, 0)]))
+    assert len(plan.landings) == 2 and str(plan).startswith("1 existing landing for 12 logs")
+
+
 def test_left_out_timber_and_failed_stands_are_named(dem):
     logs = points([(0, 0), (30, 9), (9, 40), (9000, 0)], stand=["a", "a", "a", "far"], t=[1, 2, None, 4])
     plan = planned(logs, dem, weight="t", unit="t", by="stand")

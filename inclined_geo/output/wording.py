@@ -48,8 +48,9 @@ def _amount(value: float) -> str:
 
 
 def headline(summary: dict[str, Any]) -> str:
-    existing = sum(landing["position"] == "existing" for landing in summary["landings"])
-    new, stands = len(summary["landings"]) - existing, summary["stands"]
+    kept = [(landing["x"], landing["y"]) for landing in summary["landings"] if landing["position"] == "existing"]
+    # An existing landing has a row for each stand that it serves.
+    existing, new, stands = len(set(kept)), len(summary["landings"]) - len(kept), summary["stands"]
     if existing:
         what = (f"{new:,} new and " if new else "") + counted(existing, "existing landing")
     else:
