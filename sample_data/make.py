@@ -148,8 +148,6 @@ def main(folder: Path) -> None:
     logs, site = folder / "logs.gpkg", folder / "site.gpkg"
     logs.unlink(missing_ok=True)
     site.unlink(missing_ok=True)
-    # A fixed date keeps the files the same from run to run.
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})
     write_layer(logs, "logs", points, volume=volumes, stand=names, species=species)
     write_layer(site, "roads", [road], name=["Forest road"])
     write_layer(site, "streams", [stream], name=["Gully stream"])
@@ -158,4 +156,6 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    # A fixed date keeps the files the same from run to run.
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})
     main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)

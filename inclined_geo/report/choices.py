@@ -72,7 +72,7 @@ def _savings(outcome: Outcome, summary: dict[str, Any]) -> list[str]:
     for key, rival in rivals:
         saving = summary[key]
         if saving is None:
-            sentences.append(f"There is no comparison with {rival}, since that could not bring in the same timber.")
+            sentences.append(f"The plan cannot be compared with {rival}, which would leave some of its timber behind.")
             continue
         size = f"{amount(abs(saving['saving_mj']))} MJ"
         if saving["saving_pct"] is not None and not any(slides(outcome, stand) for stand in outcome.result.stands):
@@ -81,7 +81,9 @@ def _savings(outcome: Outcome, summary: dict[str, Any]) -> list[str]:
         if abs(saving["saving_mj"]) <= 5e-4 * abs(saving["their_work_mj"]):
             verdict = "the same work as"
         where = f", in the {counted(saving['n_stands'], 'stand')} where both reach the same timber"
-        sentences.append(f"The plan takes {verdict} {rival}{where * (saving['n_stands'] < stands)}.")
+        sentences.append(
+            f"{'It' if sentences else 'The plan'} takes {verdict} {rival}{where * (saving['n_stands'] < stands)}."
+        )
     return sentences
 
 
@@ -101,11 +103,20 @@ def counts(outcome: Outcome, studies: Sequence[Study]) -> Html:
         marked = [row.landings for row in rows].index(chosen.landings)
         labels = [f"{row.landings:,}" + " (this plan)" * (k == marked) for k, row in enumerate(rows)]
         first = Column("New landings", labels, kind="tight")
-        verdict = paragraph(_cheapest(rows, chosen) if building else "")
+        verdict = paragraph(_more_timber(rows, chosen), _cheapest(rows, chosen) if building else "")
         parts += [study.heading, verdict, _beside(outcome, study, first, rows, marked)]
     if outcome.options.max_distance:
         parts.append(paragraph("A number too small to keep every skid within the limit has no row.", kind="note"))
     return section("count", f"{'Cost' if priced else 'Work'} against the number of landings", *parts)
+
+
+def _more_timber(rows: Sequence[Totals], chosen: Totals) -> str:
+    least_kg = min(row.lost_kg for row in rows)
+    if chosen.lost_kg - least_kg <= SAME_KG:
+        return ""
+    fewest = next(row for row in rows if row.lost_kg - least_kg <= SAME_KG)
+    gain = tonnes((chosen.lost_kg - least_kg) / 1000)
+    return tag("strong", f"A plan with {counted(fewest.landings, 'new landing')} would bring in {gain} more.")
 
 
 def _cheapest(rows: Sequence[Totals], chosen: Totals) -> str:

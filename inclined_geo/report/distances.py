@@ -7,9 +7,10 @@ import math
 import numpy as np
 
 from ..output.outcome import Outcome
+from ..output.tables import rows_were_split
 from ..planning.result import OK
 from .markup import Column, Html, bars, paragraph, section, table
-from .words import amounts, metres, number
+from .words import amounts, metres, number, share
 
 MOST_BANDS = 10
 
@@ -35,9 +36,9 @@ def distances(outcome: Outcome) -> Html:
     names = [f"{k * step_m:,} to {(k + 1) * step_m:,} m" for k in range(first, first + len(logs))]
     columns = [
         Column("Skid distance", names, kind="tight"),
-        Column("Logs", [number(count) for count in logs]),
+        Column("Logs", [] if rows_were_split(outcome) else [number(count) for count in logs]),
         Column("Timber", amounts(band_t.tolist()), "t"),
-        Column("Share", [f"{number(100 * each / total_t)}%" if total_t else "" for each in band_t], "of the timber"),
+        Column("Share", [share(each / total_t) if total_t else "" for each in band_t], "of the timber"),
         Column("", bars(band_t.tolist()), kind="bars wide"),
     ]
     return section("distances", "Skid distances", paragraph(lead), table(columns))

@@ -31,6 +31,9 @@ def set_frame(ax: Axes, view: View) -> None:
         axis.set_major_formatter(plain)
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.grid(False)
+    # Not empty, or geopandas would add labels for which there is no room when a user overlays a layer.
+    ax.set(xlabel=" ", ylabel=" ")
+    ax.yaxis.label.set_in_layout(False)
     ax.tick_params(labelsize=6.5, colors="0.4", length=2.5, pad=2)
     ax.tick_params(axis="y", labelrotation=90)
     for label in ax.get_yticklabels():
@@ -80,7 +83,11 @@ def draw_legend(ax: Axes, keys: Sequence[Artist]) -> None:
         bbox_transform=below,
         ncol=max(1, min(int(width_in / LEGEND_COLUMN_IN), 4)),
         fontsize=FONT_PT,
-        frameon=False,
+        # Its own ground keeps it readable under a user's dark style.
+        labelcolor=palette.INK,
+        facecolor="white",
+        edgecolor="none",
+        framealpha=1,
         borderaxespad=0,
         columnspacing=2.0,
     )

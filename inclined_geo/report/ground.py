@@ -43,12 +43,12 @@ def draw_ground(ax: Axes, view: View, outcome: Outcome, stands: Sequence[StandPl
     # Lines to put landings on are nearly always roads, and a road that stopped with the allowed part would mislead.
     offered = near(site.on)
     offered = offered[shapely.get_dimensions(offered) == 1]
-    draw(offered, "offered", palette.ROAD, -3.1, width=0.7)
+    draw(offered, "offered", palette.ROAD, -1.6, width=0.8)
     return [
         *draw(allowed, "Allowed for landings", palette.ALLOWED, -5, width=4.5, opacity=wash, marker="D"),
         *draw(avoided, "Closed to landings", palette.AVOIDED, -4.5, width=1, opacity=0.05, hatch="////", marker="s"),
-        *draw(near(site.barriers), "Barrier to skidding", palette.BARRIER, -3.5, width=1.8, opacity=0.45),
-        *draw(near(site.roads), "Road", palette.ROAD, -3, width=1.6, opacity=0.5),
+        *draw(near(site.barriers), "Barrier to skidding", palette.BARRIER, -1.55, width=1.6, cased=True),
+        *draw(near(site.roads), "Road", palette.ROAD, -1.5, width=1.4, cased=True),
         *draw(near(site.crossings), "Crossing", "white", -0.9, width=2, opacity=0.8, marker="P", edge=palette.INK),
     ]
 
@@ -72,6 +72,7 @@ def _draw_shapes(
     hatch: str | None = None,
     marker: str = "o",
     edge: str | None = None,
+    cased: bool = False,
 ) -> list[Artist]:
     """Points, lines and polygons in one colour. The legend's entry shows the widest kind that is there."""
     points, lines, polygons = (parts[shapely.get_dimensions(parts) == k] for k in range(3))
@@ -79,11 +80,13 @@ def _draw_shapes(
     if len(points):
         style: dict[str, Any] = {"color": colour, "marker": marker, "linestyle": "", "markeredgewidth": 0.6}
         style |= {"markersize": 6.5 if len(points) < 200 else 3, "markeredgecolor": edge or palette.ROAD}
-        ax.plot(*shapely.get_coordinates(points).T, zorder=order, gid=label, **style)
+        ax.plot(*shapely.get_coordinates(points).T, zorder=max(order, -1.6), gid=label, **style)
         keys = [Line2D([], [], label=label, **style)]
     if len(lines):
         xy, line = shapely.get_coordinates(lines, return_index=True)
         segments = np.split(xy, np.flatnonzero(np.diff(line)) + 1)
+        if cased:
+            ax.add_collection(LineCollection(segments, colors="white", linewidths=width + 1.4, zorder=order))
         ax.add_collection(LineCollection(segments, colors=edge or colour, linewidths=width, zorder=order, gid=label))
         keys = [Line2D([], [], color=edge or colour, linewidth=width, label=label)]
     if len(polygons):

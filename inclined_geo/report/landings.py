@@ -7,11 +7,12 @@ from typing import Any
 
 from ..core import GRAVITY
 from ..output.outcome import Outcome
-from ..output.tables import numbered
+from ..output.tables import numbered, rows_were_split
 from .map import colours_of
 from .markup import Column, Html, join, paragraph, section, table, tag
 from .view import in_degrees
 from .words import amount, decimals_for, latitude, longitude, number, stand_name
+from .zones import shown_percents
 
 MOST_LISTED = 200
 POSITIONS = {
@@ -60,13 +61,15 @@ def _places(outcome: Outcome, summary: dict[str, Any], first: Column, rows: list
         Column("Height", [number(row["elevation_m"]) for row in rows], "m"),
         Column("Position", [POSITIONS[row["position"]] for row in rows], kind="tight"),
     ]
+    old = [(row["x"], row["y"]) for row in summary["landings"] if row["position"] == "existing" and row["n_logs"]]
     note = paragraph(
+        "An existing landing has a number for each stand that it serves." if len(set(old)) < len(old) else "",
         "Latitude and longitude are in WGS 84, as a GPS shows them." if on_earth else "",
         "" if degrees else "x and y are in the coordinate system of the logs.",
         "" if on_earth else "That is a local grid, so there is no latitude or longitude.",
         "The shaded zones around a landing on the map show how far it can move, to flatter or drier ground, "
         "for little loss. They hold for moving one landing at a time."
-        if any(stand.zones for stand in outcome.result.stands)
+        if shown_percents(outcome.result.stands)
         else "",
         kind="note",
     )
@@ -81,7 +84,7 @@ def _skidding(outcome: Outcome, summary: dict[str, Any], first: Column, rows: li
 
     columns = [
         first,
-        column("Logs", "n_logs", decimals=0),
+        *([] if rows_were_split(outcome) else [column("Logs", "n_logs", decimals=0)]),
         column("Timber", "mass_t", "t"),
         column("Mean skid", "mean_distance_m", "m", 0),
         column("Longest skid", "max_distance_m", "m", 0),
@@ -103,6 +106,8 @@ def _skidding(outcome: Outcome, summary: dict[str, Any], first: Column, rows: li
                 cells = [number(each and getattr(each, part), decimals) for each in costs]
                 columns.append(Column(heading, cells, "cost", total=number(cost[key], decimals)))
         notes.append("Costs are in the currency of the prices given, and leave out felling, loading and haulage.")
+        if cost["spurs"]:
+            notes.append("A spur is priced as a straight line to the nearest road, whatever lies between.")
         if outcome.options.existing:
             notes.append("An existing landing costs nothing to build.")
     return [table(columns), paragraph(*notes, kind="note")]

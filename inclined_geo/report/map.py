@@ -20,10 +20,11 @@ from ..planning.arrays import Objects
 from ..planning.result import OK, Result, StandPlan
 from . import furniture, palette
 from .ground import draw_ground
-from .marks import draw_landings, draw_zones
+from .marks import draw_landings
 from .relief import draw_relief
 from .timber import draw_logs, draw_routes
 from .view import View, view_of
+from .zones import draw_zones
 
 WIDTH_IN = 7.4  # the text width of an A4 page, so that the report prints the lettering at its true size
 MARGIN_IN, LEGEND_IN = 0.25, 1.25
@@ -106,5 +107,6 @@ def _axes(figure: Figure, view: View, sheet_in: float) -> Axes:
     height_in = width_in * view.height_m / view.width_m
     # The top margin leaves room for a user's title.
     page_in = height_in + LEGEND_IN + 1.5 * MARGIN_IN
+    figure.set_layout_engine("none")
     figure.set_size_inches(sheet_in, page_in)
     return figure.add_axes((MARGIN_IN / sheet_in, LEGEND_IN / page_in, width_in / sheet_in, height_in / page_in))

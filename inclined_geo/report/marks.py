@@ -1,4 +1,4 @@
-"""The landings on the map, with their numbers, zones and spurs."""
+"""The landings on the map, with their numbers and spurs."""
 
 from __future__ import annotations
 
@@ -7,67 +7,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
 
 from ..planning.arrays import Floats, Objects
-from ..planning.result import ZONE_PERCENTS, Landing, StandPlan
+from ..planning.result import Landing
 from . import palette
-from .ground import polygon_path
 from .view import View
 
 # Past these counts of landings each is too small on the page to carry the detail.
-MOST_ZONED, MOST_NUMBERED, MOST_NAMED = 100, 150, 16
+MOST_NUMBERED, MOST_NAMED = 150, 16
 LONGEST_NAME = 18
-TAG_PT, BAND_PT = 7.5, 12
-STRIP_SHARE = 0.006  # of the map's width
+TAG_PT = 7.5
 # Where a tag is tried, as a direction from its landing.
 SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
-
-
-def draw_zones(
-    ax: Axes, view: View, stands: Sequence[StandPlan], colours: Sequence[Objects], measure: str
-) -> list[Artist]:
-    """`colours` has each stand's landing colours, and `measure` is "work" or "cost". Returns the legend's entries."""
-    if sum(len(stand.landings) for stand in stands) > MOST_ZONED:
-        return []
-    inks, outlined = set(), False
-    for stand, own in zip(stands, colours, strict=True):
-        for zone in stand.zones:
-            parts = view.shapes_to_map(np.array([zone.area]))
-            parts = parts[shapely.get_dimensions(parts) == 2]
-            if not len(parts):
-                continue
-            path, ink = polygon_path(parts), own[zone.landing]
-            fill = to_rgba(ink, palette.ZONE_OPACITY[zone.extra_pct])
-            inks.add(ink)
-            if 2 * zone.area.area / zone.area.length < STRIP_SHARE * view.width_m:
-                # A stretch of road is too thin to show a fill, so it gets a band.
-                band: dict[str, Any] = {"edgecolor": fill, "linewidth": BAND_PT, "joinstyle": "bevel"}
-                ax.add_artist(PathPatch(path, fill=False, zorder=-5.5, gid="zone", **band))
-            else:
-                ax.add_artist(PathPatch(path, facecolor=fill, linewidth=0, zorder=-4, gid="zone"))
-                ax.add_artist(PathPatch(path, fill=False, zorder=-1.5, **_outline(zone.extra_pct)))
-                outlined = True
-    keys: list[Artist] = []
-    for percent in ZONE_PERCENTS if inks else ():
-        clear = math.prod(1 - palette.ZONE_OPACITY[wider] for wider in ZONE_PERCENTS if wider >= percent)
-        fill = to_rgba(next(iter(inks)) if len(inks) == 1 else palette.ROAD, 1 - clear)
-        style = _outline(percent) if outlined else {"linewidth": 0}
-        keys.append(Patch(facecolor=fill, label=f"Landing here: up to {percent}% more {measure}", **style))
-    return keys
-
-
-def _outline(percent: int) -> dict[str, Any]:
-    """Dark and over the routes, which are thickest just where the zones are."""
-    dashes = ("solid", (0, (5, 2)), (0, (1.2, 1.8)))[ZONE_PERCENTS.index(percent)]
-    return {"edgecolor": to_rgba(palette.INK, 0.8), "linewidth": 0.6, "linestyle": dashes}
 
 
 def draw_landings(
@@ -95,7 +51,7 @@ def draw_landings(
 
     if seen.sum() <= MOST_NUMBERED:
         named = seen.sum() <= MOST_NAMED
-        texts = [f"{number} {_short(name) if name and named else ''}".strip() for number, name, _ in landings]
+        texts = [_tag_text(number, name if named else None) for number, name, _ in landings]
         _draw_tags(ax, view, xy[seen], np.array(texts, object)[seen], inks[seen])
 
     spurs = [(one.x, one.y, *one.spur_end) for _, _, one in landings if one.spur_end]
@@ -110,13 +66,12 @@ def draw_landings(
     return keys
 
 
-def _short(name: str) -> str:
-    """Nothing, where the font would draw boxes for the letters. The report's table has the name in full."""
-    name = " ".join(name.split())
-    letters = get_font(findfont(FontProperties(weight="bold"))).get_charmap()
-    if any(ord(letter) not in letters for letter in name):
-        return ""
-    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
+def _tag_text(number: int, name: str | None) -> str:
+    """With no name where the font would draw boxes for its letters. The report's table has it in full."""
+    name = " ".join((name or "").split())
+    if not name or not set(map(ord, name)) <= get_font(findfont(FontProperties(weight="bold"))).get_charmap().keys():
+        return str(number)
+    return f"{number} ({name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + '…'})"
 
 
 def _draw_tags(ax: Axes, view: View, xy: Floats, texts: Objects, inks: Objects) -> None:

@@ -12,7 +12,7 @@ from .furniture import draw_legend
 from .map import blank_sheet, draw_plan, image
 from .markup import Html, join, paragraph, picture, tag
 from .view import view_of
-from .words import amount, metres, number, tonnes
+from .words import amount, metres, number, share, tonnes
 
 LEFT_OUT = {"no_position": "with no position", "no_weight": "with no weight", "off_dem": "outside the height data"}
 
@@ -30,8 +30,10 @@ def slides(outcome: Outcome, stand: StandPlan, mu: float | None = None) -> bool:
 
 def _answer(outcome: Outcome, summary: dict[str, Any]) -> str:
     used = [landing for landing in summary["landings"] if landing["n_logs"]]
-    old = sum(landing["position"] == "existing" for landing in used)
-    kinds = [counted(n, f"{kind} landing") for n, kind in ((len(used) - old, "new"), (old, "existing")) if n]
+    new = sum(landing["position"] != "existing" for landing in used)
+    # An existing landing is listed once for each stand that it serves.
+    old = len({(landing["x"], landing["y"]) for landing in used if landing["position"] == "existing"})
+    kinds = [counted(n, f"{kind} landing") for n, kind in ((new, "new"), (old, "existing")) if n]
     stands = f" in {counted(len(outcome.result.stands), 'stand')}" if outcome.options.by else ""
     return f"This plan skids {tonnes(summary['mass_t'])} of timber{stands} to {' and '.join(kinds)}."
 
@@ -80,11 +82,12 @@ def _cautions(outcome: Outcome, summary: dict[str, Any]) -> Html:
         caution(f"{counted(len(result.failed), 'stand')} could not be planned.", "The reasons are under Warnings.")
     if left_out["unreachable"]["n_logs"]:
         lost_t = left_out["unreachable"]["mass_t"]
-        share = 100 * lost_t / (lost_t + summary["mass_t"]) if lost_t else 0
         caution(
-            f"{tonnes(lost_t)} of timber stays in the forest.",
-            f"That is {number(share, 1)}% of it: {counted(left_out['unreachable']['n_logs'], 'log')}",
-            "with no way to a landing, marked × on the map. No figure here includes that timber.",
+            f"{tonnes(lost_t)} of timber stays in the forest,",
+            f"{share(lost_t / (lost_t + summary['mass_t']))} of the whole."
+            if lost_t
+            else "in logs that weigh nothing.",
+            "It has no way to a landing in this plan, and is marked × on the map. The figures above leave it out.",
         )
     unplanned = [
         f"{counted(part['n_logs'], 'log')} {why}" + (f" ({tonnes(part['mass_t'])})" if part["mass_t"] else "")
@@ -93,6 +96,8 @@ def _cautions(outcome: Outcome, summary: dict[str, Any]) -> Html:
     ]
     if unplanned:
         caution("Left out of the plan:", ", ".join(unplanned) + ".")
+    if outcome.options.weight is None and (outcome.prepared.site.mass_kg == 1000).all():
+        caution("The tonnes are not measured.", "No weights were given, so every log counts as 1 t.")
     steep = sum(slides(outcome, stand) for stand in result.stands)
     if steep:
         where = f" in {counted(steep, 'stand')}" if len(result.stands) > 1 else ""

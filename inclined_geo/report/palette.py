@@ -16,11 +16,11 @@ UNREACHABLE = "#000000"
 LEFT_OUT = "#767676"
 ALLOWED = "#f0e442"
 AVOIDED = "#a5322a"
-BARRIER = "#2f9bd8"
+BARRIER = "#12b5e8"
 ROAD = "#4a4a4a"
 CONTOUR = "#8c7355"
 # The opacity of a zone in its landing's colour, by `extra_pct`. The zones are drawn on top of each other.
-ZONE_OPACITY = {1: 0.30, 5: 0.16, 10: 0.12}
+ZONE_OPACITY = {1: 0.35, 5: 0.2, 10: 0.15}
 
 
 def landing_colour(landing_id: int) -> str:

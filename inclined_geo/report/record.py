@@ -5,10 +5,13 @@ from __future__ import annotations
 import re
 from typing import Any
 
+import numpy as np
+
 from ..output.outcome import Outcome
 from ..output.wording import counted
 from ..planning.options import OPTIONS, OUTPUTS, Option
 from .markup import Column, Html, bullets, paragraph, section, table, tag
+from .view import true_bearing_deg
 from .words import compass, file_name, number, plain, stand_name
 
 MOST_FAILURES, MOST_FILES = 50, 6
@@ -39,7 +42,7 @@ def inputs(outcome: Outcome, summary: dict[str, Any]) -> Html:
         ("Logs", file_name(outcome.logs_name)),
         ("Height data (DEM)", f"{_files(outcome.dem_names)}, in {cell} m cells"),
         ("Coordinate system", _crs(summary["crs"])),
-        ("Slope", _slope(outcome, summary)),
+        ("Slope", _slope(outcome)),
     ]
     cells = sorted({stand.cell_m for stand in outcome.result.stands if stand.cell_m})
     if cells and options.cell is None:
@@ -73,16 +76,18 @@ def _crs(text: str | None) -> str:
     return name[1] if name else text or "A local grid"
 
 
-def _slope(outcome: Outcome, summary: dict[str, Any]) -> str:
+def _slope(outcome: Outcome) -> str:
     planes = [stand.plane for stand in outcome.result.stands]
     if len(planes) > 1:
         slopes = [plane.slope_deg for plane in planes]
         return " to ".join(dict.fromkeys(f"{pick(slopes):.1f}°" for pick in (min, max))) + " overall, by stand"
-    (plane,), rise = planes, 100 * (planes[0].rise_east ** 2 + planes[0].rise_north ** 2) ** 0.5
+    plane = planes[0]
     if plane.upslope_deg is None:
         return "Level overall"
-    facing = f", rising to the {compass(plane.upslope_deg)}" if summary["crs"] else ""
-    return f"{plane.slope_deg:.1f}° ({number(rise)}%) overall{facing}"
+    rise = np.array([plane.rise_east, plane.rise_north])
+    bearing_deg = true_bearing_deg(outcome.prepared.frame, np.array([plane.x, plane.y]), rise / np.hypot(*rise))
+    facing = "" if bearing_deg is None else f", rising to the {compass(bearing_deg)}"
+    return f"{plane.slope_deg:.1f}° ({number(100 * np.hypot(*rise))}%) overall{facing}"
 
 
 def _value(option: Option, value: Any) -> str:

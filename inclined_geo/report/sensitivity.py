@@ -21,14 +21,14 @@ from .furniture import draw_legend
 from .map import blank_sheet, draw_plan, image
 from .markup import Column, Html, join, paragraph, picture, section, table, tag
 from .overview import slides
-from .view import view_around
+from .view import true_bearing_deg, view_around
 from .words import amounts, compass, latitude, longitude, metres, number, percent, plain
 
 # A landing is wider than this, so a shorter move is none.
 LEAST_MOVE_M = 2.0
 SMALL_LOSS_PCT, FAIR_LOSS_PCT = 1, 5
 MOST_LISTED = 30
-INSET_IN, INSET_TALLEST = 5.6, 0.55
+INSET_IN = 5.6
 
 
 def sensitivity(outcome: Outcome, studies: Sequence[Study]) -> Html:
@@ -44,7 +44,7 @@ def sensitivity(outcome: Outcome, studies: Sequence[Study]) -> Html:
         moves = _moves(outcome, study)
         if any(math.dist(start, end) >= LEAST_MOVE_M for each in moves.values() for _, start, end in each):
             parts += [_places(outcome, moves), _map(outcome, study, moves)]
-    return section("sensitivity", "How sure is it?", *parts)
+    return section("sensitivity", "How much the friction matters", *parts)
 
 
 def _verdict(outcome: Outcome, study: Study) -> list[str]:
@@ -64,11 +64,13 @@ def _verdict(outcome: Outcome, study: Study) -> list[str]:
     for case in cases:
         if slides(outcome, study.stand, case.mu):
             sentences.append(
-                f"At μ = {case.mu:.2g} logs would slide down this slope by themselves, "
+                f"At μ = {case.mu:.3g} logs would slide down this slope by themselves, "
                 "and only the terrain model can say what the plan would lose."
             )
         elif case.reason:
-            sentences.append(f"At μ = {case.mu:.2g} no plan could be made. {plain(case.reason)}")
+            sentences.append(f"At μ = {case.mu:.3g} no plan could be made. {plain(case.reason)}")
+        elif case.loss_pct and len(known) < len(cases):
+            sentences.append(f"At μ = {case.mu:.3g} keeping the landings means {percent(case.loss_pct)} more {what}.")
     return sentences
 
 
@@ -129,11 +131,12 @@ def _places(outcome: Outcome, moves: Moves) -> Html:
     def place(start: Floats, end: Floats) -> str:
         if math.dist(start, end) < LEAST_MOVE_M:
             return "stays"
-        lonlat, (east, north) = frame.to_lonlat(end[None]), end - start
-        if lonlat is None:
+        lonlat, way = frame.to_lonlat(end[None]), metres(math.dist(start, end))
+        bearing_deg = true_bearing_deg(frame, start, end - start)
+        if lonlat is None or bearing_deg is None:
             x, y = frame.to_output(end[None])[0]
-            return join([metres(math.hypot(east, north)), tag("small", f", to x {x:.1f}, y {y:.1f}")])
-        way = f"{metres(math.hypot(east, north))} {compass(math.degrees(math.atan2(east, north)))}"
+            return join([way, tag("small", f", to x {x:.1f}, y {y:.1f}")])
+        way += f" {compass(bearing_deg)}"
         return join([way, tag("small", f", to {latitude(lonlat[0, 1])}, {longitude(lonlat[0, 0])}")])
 
     ids = sorted({landing_id for each in moves.values() for landing_id, _, _ in each})
@@ -150,8 +153,9 @@ def _places(outcome: Outcome, moves: Moves) -> Html:
 def _map(outcome: Outcome, study: Study, moves: Moves) -> Html:
     """A close-up of the landings."""
     xy = np.array([place for each in moves.values() for _, *places in each for place in places])
+    tallest = 0.55 if study.analysis.chosen.landings == 1 else 0.85
     pad_m = max(30, 0.1 * np.ptp(xy, axis=0).max())
-    view = view_around(outcome.prepared.frame, np.vstack([xy - pad_m, xy + pad_m]), INSET_TALLEST)
+    view = view_around(outcome.prepared.frame, np.vstack([xy - pad_m, xy + pad_m]), tallest)
     ax = blank_sheet(view, INSET_IN)
     draw_plan(ax, view, outcome, study.stand, routes=False)
     keys = []

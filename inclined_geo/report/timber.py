@@ -13,6 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from ..output.outcome import Outcome
+from ..output.tables import rows_were_split
 from ..planning.arrays import Floats, Ints, Objects
 from ..planning.result import NO_WEIGHT, OFF_DEM, OK, UNREACHABLE, StandPlan
 from . import palette
@@ -40,22 +41,27 @@ def draw_logs(ax: Axes, view: View, outcome: Outcome, colours: Objects, only: St
     rows, xy = placed(OK)
     colour = colours[result.landing_id[rows] - 1]
     dot: dict[str, Any] = {"marker": "o", "linestyle": "", "markeredgecolor": "white"}
-    style: dict[str, Any] = {"markersize": size, "markeredgewidth": 0.3 * (size > 2.5), "rasterized": len(xy) > CROWD}
+    style: dict[str, Any] = {"markersize": size, "markeredgewidth": 0.3 * (size > 2.5), "zorder": -1}
+    if len(xy) > CROWD / 2:
+        # A carpet of logs lies beneath everything else, and lets the ground show through.
+        style |= {"alpha": 0.4, "zorder": -4.2, "rasterized": True}
     for each in palette.LANDINGS:
         if (colour == each).any():
-            ax.plot(*xy[colour == each].T, color=each, zorder=-1, gid="logs", **dot, **style)
+            ax.plot(*xy[colour == each].T, color=each, gid="logs", **dot, **style)
     several = len(set(colour)) > 1
-    label = "Log, in its landing's colour" if several else "Log"
+    # A stand polygon is spread over points that are not logs.
+    noun = "Timber" if rows_were_split(outcome) else "Log"
+    label = noun + ", in its landing's colour" * several
     keys: list[Artist] = [Line2D([], [], color=colour[0] if len(colour) else "k", markersize=5, label=label, **dot)]
 
     for statuses, label, ink, marker in (
-        ((UNREACHABLE,), "Log that cannot get out", palette.UNREACHABLE, "x"),
-        ((NO_WEIGHT, OFF_DEM), "Log left out of the plan", palette.LEFT_OUT, "o"),
+        ((UNREACHABLE,), f"{noun} that cannot get out", palette.UNREACHABLE, "x"),
+        ((NO_WEIGHT, OFF_DEM), f"{noun} left out of the plan", palette.LEFT_OUT, "o"),
     ):
         _, xy = placed(*statuses)
         if len(xy):
-            style = {"color": ink, "marker": marker, "linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.8}
-            mark = max(size, 4.0 if len(xy) < 1000 else 2.0)
+            style = {"color": ink, "marker": marker, "linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.7}
+            mark = max(size, 4.0 if len(xy) < 150 else 2.2)
             ax.plot(*xy.T, markersize=mark, zorder=-0.95, gid=label, rasterized=len(xy) > CROWD, **style)
             keys.append(Line2D([], [], markersize=4.5, label=label, **style))
     return keys
@@ -92,9 +98,9 @@ def draw_routes(
     thickest = max(THICKEST_PT / max(1, len(stands) / 4) ** 0.25, 0.8)
 
     def width(tonnes: Floats) -> Floats:
-        return np.maximum(thickest * np.sqrt(tonnes / most_t), THINNEST_PT)
+        return np.maximum(thickest * (tonnes / most_t) ** 0.7, THINNEST_PT)
 
-    ax.add_collection(LineCollection(placed, linewidths=width(mass_t[chosen]), alpha=0.9, **style))
+    ax.add_collection(LineCollection(placed, linewidths=width(mass_t[chosen]), alpha=0.8, **style))
     steps_t = np.array([0.1, 1]) * round_down(most_t)
     name = "Main trail" if part else "Trail"
     return [

@@ -111,16 +111,28 @@ def in_degrees(frame: Frame, xy: tuple[float, float]) -> bool:
     return bool(np.hypot(*(north - here)) * DEGREE_M < 1)
 
 
+def true_bearing_deg(frame: Frame, xy: Floats, step: Floats) -> float | None:
+    """The direction of a step from a point, clockwise from true north. A local grid has no north."""
+    lonlat = frame.to_lonlat(np.array([xy, xy + step]))
+    if lonlat is None:
+        return None
+    east, north = (lonlat[1] - lonlat[0] + 180) % 360 - 180
+    return float(np.degrees(np.arctan2(east * np.cos(np.radians(lonlat[0, 1])), north)))
+
+
 def _points_to_show(outcome: Outcome) -> Floats:
     """A stray position or a distant, unused landing must not shrink the plan to a dot."""
     site, result, stands = outcome.prepared.site, outcome.result, outcome.result.stands
     landings = [landing for landing, _ in numbered(result)]
     used = [(landing.x, landing.y) for landing in landings if landing.n_logs]
-    needed = np.vstack([_outermost(site.xy[np.isin(result.status, (OK, UNREACHABLE))]), np.reshape(used, (-1, 2))])
+    # A trail may swing wide of the logs, to a crossing or around a cliff.
+    trails = [stand.routes.xy for stand in stands if outcome.options.model == "terrain"]
+    timber = np.vstack([site.xy[np.isin(result.status, (OK, UNREACHABLE))], *trails])
+    needed = np.vstack([_outermost(timber), np.reshape(used, (-1, 2))])
 
     wanted = [(landing.x, landing.y) for landing in landings if not landing.n_logs]
     wanted += [landing.spur_end for landing in landings if landing.spur_end]
-    if len(stands) == 1:
+    if len(landings) == 1:
         corners = shapely.bounds([zone.area for zone in stands[0].zones]).reshape(-1, 2)
         wanted += [(x, y) for x, y in corners]
     extra = np.reshape(wanted, (-1, 2))

@@ -46,6 +46,11 @@ def percent(value: float) -> str:
     return "under 0.1%" if 0 < abs(value) < 0.05 else f"{number(abs(value), 1 if abs(value) < 10 else 0)}%"
 
 
+def share(fraction: float) -> str:
+    """In whole percent, but never all or nothing where it is not."""
+    return "under 1%" if 0 < fraction < 0.005 else "over 99%" if 0.995 <= fraction < 1 else f"{fraction:.0%}"
+
+
 def latitude(degrees: float | None) -> str:
     return "" if degrees is None else f"{abs(degrees):.6f}°\u00a0{'S' if degrees < 0 else 'N'}"
 
