@@ -66,6 +66,11 @@ def test_with_no_margin_the_landing_stays_among_the_logs():
     assert (landing.y, landing.position) == (0, "search_limit")
 
 
+def test_a_log_at_its_landing_has_a_valid_route():
+    routes = planned(SQUARE, [1, 1, 1, 1, 9]).stands[0].routes
+    assert shapely.is_valid(shapely.linestrings(routes.xy.reshape(-1, 2, 2))).tolist() == [True] * 5
+
+
 def test_positions():
     assert only_landing(planned(SQUARE[:4], on=[shapely.box(0, 0, 99, 99)])).position == "free"
     assert only_landing(planned(SQUARE, [1, 1, 1, 1, 9])).position == "at_log"

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from ...core import GRAVITY
-from ..allowed import Allowed
+from ..allowed import TOUCH_M, Allowed
 from ..arrays import Bools, Floats, Ints
 from ..model import Candidates, Field, Skids
 from ..options import Options
@@ -242,4 +242,6 @@ class PlaneModel:
     def routes(self, sites: Floats, landing: Ints) -> Routes:
         served = landing >= 0
         ends = np.stack([self.xy[served], sites[landing[served]]], axis=1)
+        # A line of no length is invalid, and stops QGIS's tools. A log at its landing keeps its route by a hair.
+        ends[(ends[:, 0] == ends[:, 1]).all(axis=1), 0, 1] += TOUCH_M / 10
         return Routes(ends.reshape(-1, 2), 2 * np.arange(len(ends) + 1), landing[served], self.mass_kg[served])
