@@ -14,16 +14,15 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints
 from ..limits import MAX_LANDINGS
 from ..model import Candidates
-from .moves import centred, spread_out
+from .moves import Polisher, centred, spread_out
 from .problem import Layout, Problem, gathered, is_quick, spread
 from .programs import least_cover
 
 _ROUNDS = 80
-_NODES = 200
 _MEMBERS_ANYWHERE = 160  # the sites to consider grow as the square of this
 _MEMBERS_AMONG_POINTS = 3000
 _SAMPLE = 2000
-_SHRINK_TRIES = 8
+_SHRINK_TRIES, _SHRINK_FAILURES = 80, 8
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ class _Search:
                 sites, covers = self.candidates.xy, _reach(problem, self.candidates.xy, members)
             else:
                 sites, covers = problem.model.covering_sites(problem.rows[members])
-            chosen, proven = least_cover(covers[:, covers.any(axis=0)], self.at_least, _NODES)
+            chosen, proven = least_cover(covers[:, covers.any(axis=0)], self.at_least)
             if chosen is None:
                 return
             self.at_least = len(chosen) if proven else self.at_least
@@ -105,7 +104,7 @@ class _Search:
             if layout.score.lost and not complete:
                 centres, _, distance_m = centred(sample.xy, layout.xy, problem.model.max_distance_m)
                 if distance_m.max() <= problem.model.max_distance_m:
-                    layout = spread_out(problem, centres) or layout
+                    layout = spread_out(Polisher(problem), centres) or layout
                 else:
                     beyond = cKDTree(centres).query(problem.xy)[0] > problem.model.max_distance_m
                     fresh = np.union1d(fresh, _worst(problem.xy, centres, np.flatnonzero(beyond), 1))
@@ -121,18 +120,28 @@ class _Search:
         if len(self.best) <= max(enough, self.at_least):
             return
         problem = self.problem.only(np.flatnonzero(~self.hopeless)) if self.hopeless.any() else self.problem
-        sample, limit_m = gathered(problem, 5 * _SAMPLE), problem.model.max_distance_m
-        tries = 0
-        while len(self.best) > max(enough, self.at_least) and tries < _SHRINK_TRIES:
-            problem.progress.step(1.0, f"Seeking the fewest landings: {self.at_least} to {len(self.best)}")
-            load = np.bincount(cKDTree(self.best).query(sample.xy)[1], minlength=len(self.best))
-            sites = np.delete(self.best, np.argsort(load, kind="stable")[tries % len(load)], axis=0)
-            shift_m = rng.normal(0, limit_m / 4 if tries else 0, sites.shape)
-            centres, _, distance_m = centred(sample.xy, sites + shift_m, limit_m)
-            layout = spread_out(problem, centres) if distance_m.max() <= limit_m else None
-            tries += 1
+        limit_m = problem.model.max_distance_m
+        xy = gathered(problem, min(200 * len(self.best), 5 * _SAMPLE)).xy
+        found, failures = [self.best], 0
+        for _ in range(_SHRINK_TRIES):
+            sites = found[-1]
+            if len(sites) <= max(enough, self.at_least) or failures == _SHRINK_FAILURES:
+                break
+            problem.progress.step(1.0, f"Seeking the fewest landings: {self.at_least} to {len(sites)}")
+            by_load = np.argsort(np.bincount(cKDTree(sites).query(xy)[1], minlength=len(sites)), kind="stable")
+            dropped = np.roll(by_load, -failures)[: 1 + len(sites) // (30 << failures)]
+            sites = np.delete(sites, dropped, axis=0)
+            centres, _, distance_m = centred(
+                xy, sites + rng.normal(0, limit_m / 4 * bool(failures), sites.shape), limit_m
+            )
+            failures = 0 if distance_m.max() <= limit_m else failures + 1
+            found += [] if failures else [centres]
+        # Those are centres for a sample, on any ground. Keep the fewest that can be made into real landings.
+        for centres in [found[-back] for back in (1, 2, 3, 5, 9) if back < len(found)]:
+            layout = spread_out(Polisher(problem), centres)
             if layout is not None and not layout.score.lost:
-                self.best, tries = layout.xy, 0
+                self.best = layout.xy
+                return
 
     def _missed(self, layout: Layout) -> Ints:
         return np.flatnonzero(layout.lost & ~self.hopeless)

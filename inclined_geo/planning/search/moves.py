@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
@@ -38,6 +40,14 @@ class Polisher:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._sites: dict[bytes, Floats | None] = {}
+
+    @property
+    def solved(self) -> int:
+        return len(self._sites)
+
+    def own_sites(self, shares: Iterable[Ints]) -> Floats:
+        """The best site of each share of the logs that has one."""
+        return np.reshape([site for share in shares if (site := self.best_site(share)) is not None], (-1, 2))
 
     def best_site(self, members: Ints, start: Floats | None = None) -> Floats | None:
         key = members.tobytes()
@@ -90,28 +100,30 @@ def hand_over(polisher: Polisher, layout: Layout, tries: int) -> Layout:
     return layout
 
 
-def mend(problem: Problem, layout: Layout) -> Layout:
+def mend(polisher: Polisher, layout: Layout) -> Layout:
     """The same number of landings, moved to have every log within `max_distance` if a simple way is found."""
+    problem = polisher.problem
     if not layout.score.lost or not problem.limited or not len(layout.xy):
         return layout
     owner = layout.owner.copy()
     owner[layout.lost] = cKDTree(layout.xy).query(problem.xy[layout.lost])[1]
-    mended = _serving(Polisher(problem), layout.xy, owner, np.unique(owner[layout.lost]))
-    mended = mended or spread_out(problem, layout.xy)
+    mended = _serving(polisher, layout.xy, owner, np.unique(owner[layout.lost]))
+    mended = mended or spread_out(polisher, layout.xy)
     if mended is None or len(mended.xy) < len(layout.xy):
         return layout
     return mended if mended.score.beats(layout.score) else layout
 
 
-def spread_out(problem: Problem, sites: Floats) -> Layout | None:
+def spread_out(polisher: Polisher, sites: Floats) -> Layout | None:
     """Up to as many allowed landings as these points, placed for reach first. None if some log stays too far."""
+    problem = polisher.problem
     needy, limit_m = problem.loss > 0, problem.model.max_distance_m
     _, nearest, distance_m = centred(problem.xy[needy], sites, limit_m)
     if distance_m.max() > limit_m:
         return None
     owner = np.full(len(needy), -1)
     used, owner[needy] = np.unique(nearest, return_inverse=True)
-    return _serving(Polisher(problem), sites[used], owner, np.arange(len(used)))
+    return _serving(polisher, sites[used], owner, np.arange(len(used)))
 
 
 def _serving(polisher: Polisher, sites: Floats, owner: Ints, moving: Ints) -> Layout | None:

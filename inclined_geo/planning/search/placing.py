@@ -12,13 +12,16 @@ from ..limits import MAX_LANDINGS
 from ..model import Candidates, Model
 from ..progress import Progress
 from .cover import Cover, fewest
-from .exact import PROOF, optimum
+from .exact import optimum
+from .moves import Polisher
 from .pool import Pool
-from .problem import Problem, problem_of
+from .problem import Problem, is_quick, problem_of
 from .roam import roam
 from .swaps import Choice, search
 
 MAX_PROOF_CELLS = 20_000_000  # logs times candidate sites
+PROOF_EFFORT = 4_000_000_000
+MAX_LOGS_EVERY_WAY = 6  # the best site for each set of so few logs is a complete list of candidates
 _NO_SITES: Floats = np.empty((0, 2))
 
 
@@ -52,10 +55,11 @@ def _place(problem: Problem, count: int | None, alone: bool, rng: np.random.Gene
     if not len(problem.rows):
         return _NO_SITES, True
     if alone and (site := _single(problem)) is not None:
-        return site[None], True
+        return site[None], _exhaustive(problem)
     if count is not None and count > 1:
         _check_positions(problem, count)
-    candidates = problem.model.candidates(count or _likely_count(problem))
+    likely = count or _likely_count(problem)
+    candidates = _candidates(problem, count, likely)
     if not len(candidates.xy):
         raise _out_of_reach(problem)
     start, proven = _NO_SITES, True
@@ -77,11 +81,11 @@ def _place(problem: Problem, count: int | None, alone: bool, rng: np.random.Gene
             "Give `landing_cost` or `max_distance`."
         )
     if count == 1 and problem.loss.all() and (site := _single(problem, start[0] if len(start) else None)) is not None:
-        return site[None], proven
+        return site[None], proven and _exhaustive(problem)
     if candidates.complete and len(candidates.xy) * len(problem.rows) <= MAX_PROOF_CELLS:
         xy, optimal = _among(problem, candidates.xy, start, count, rng)
         return xy, proven and optimal
-    layout = roam(problem, candidates.xy, start, count, rng)
+    layout = roam(problem, candidates.xy, start, count, count or likely, rng)
     return layout.xy[np.unique(layout.owner[layout.owner >= 0])], False
 
 
@@ -101,26 +105,41 @@ def _among(
         chosen = Choice(table, opened, progress).descend(count)
     if count is not None and len(chosen) < count:
         return pool.xy[chosen], False
-    chosen, proven = optimum(table, chosen, count, PROOF, progress.part(0.4, 0.9))
+    chosen, proven = optimum(table, chosen, count, PROOF_EFFORT, progress.part(0.4, 0.9))
     if not proven:
         progress.step(0.9, "Trying other choices")
         chosen = search(table, chosen, count, min(200, 1_000_000_000 // table.work_j.size), rng, progress)
     return pool.xy[chosen], proven
 
 
+def _exhaustive(problem: Problem) -> bool:
+    """Whether the model's `best_site` is a proof. One that only searches well says so."""
+    return getattr(problem.model, "exhaustive", True)
+
+
+def _candidates(problem: Problem, count: int | None, likely: int) -> Candidates:
+    candidates = problem.model.candidates(likely)
+    logs = len(problem.rows)
+    if candidates.complete or logs > MAX_LOGS_EVERY_WAY or not is_quick(problem.model):
+        return candidates
+    sites = Polisher(problem).own_sites(np.flatnonzero(share >> np.arange(logs) & 1) for share in range(1, 1 << logs))
+    # A landing that must be built but is not worth its spur stops short of its logs' best site, or it loses them.
+    if count is not None and len(sites) and np.ptp(problem.model.opening_j(np.vstack([sites, candidates.xy]))):
+        return Candidates(np.vstack([sites, candidates.xy]), False)
+    return Candidates(sites, True)
+
+
 def _likely_count(problem: Problem) -> int:
     """Roughly how many landings 'auto' will want, which sets how densely candidates are spread."""
-    if not problem.limited:
-        return 8
-    return int(
-        np.clip(
-            len(
-                np.unique(problem.xy[:: 1 + len(problem.xy) // 20_000] // (1.5 * problem.model.max_distance_m), axis=0)
-            ),
-            4,
-            MAX_LANDINGS,
-        )
-    )
+    model, xy = problem.model, problem.xy[:: 1 + len(problem.xy) // 20_000]
+    count = len(np.unique(xy // (1.5 * model.max_distance_m), axis=0)) if problem.limited else 1
+    opening_j = float(np.median(model.opening_j(xy[:: 1 + len(xy) // 100])))
+    if opening_j > 0:
+        # The work with n landings falls about as 1 / √n, so its sum with n prices is least at this n.
+        work_j_kg = model.skids(xy[np.hypot(*(xy - xy.mean(axis=0)).T).argmin()]).work_j_kg[problem.rows]
+        work_j = float(np.abs(work_j_kg * problem.mass_kg)[np.isfinite(work_j_kg)].sum())
+        count = max(count, round((work_j / (2 * opening_j)) ** (2 / 3)))
+    return min(max(count, 4), len(problem.rows), MAX_LANDINGS)
 
 
 def _has_prices(problem: Problem, candidates: Candidates) -> bool:

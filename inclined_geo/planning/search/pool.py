@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,14 @@ class Table:
     @property
     def sites(self) -> int:
         return len(self.opening_j)
+
+    @cached_property
+    def by_site_j(self) -> Floats:
+        return np.ascontiguousarray(self.work_j.T)
+
+    def total_j(self, chosen: Sequence[int] | Ints) -> float:
+        """Fines included."""
+        return float(self.best_j(chosen).sum() + self.opening_j[chosen].sum())
 
     def among(self, sites: Ints) -> Table:
         return replace(self, work_j=self.work_j.take(sites, axis=1), opening_j=self.opening_j[sites])

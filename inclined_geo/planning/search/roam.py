@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints
-from .exact import Effort, optimum
+from .exact import optimum
 from .moves import Polisher, hand_over, mend, relax
 from .pool import Pool
 from .problem import Layout, Problem, gathered, is_quick, spread
@@ -19,13 +19,17 @@ from .swaps import Choice, search, shaken
 _TABLE_CELLS = 4_000_000
 _SLOW_TABLE_CELLS = 20_000_000
 _TRIAL_CELLS = 600_000_000  # trials times the size of the table
-_COMBINING = Effort(steps=300, variables=4000, nodes=20, programs=3)
+_COMBINING = 100_000_000  # the effort of each search for the best of the pool
+_MENDS = 300  # exact sites spent on bringing trials back within `max_distance`
 
 
-def roam(problem: Problem, sites: Floats, start: Floats, count: int | None, rng: np.random.Generator) -> Layout:
+def roam(
+    problem: Problem, sites: Floats, start: Floats, count: int | None, likely: int, rng: np.random.Generator
+) -> Layout:
     """The best plan found from these candidate sites. It serves every log that the sites `start` do."""
-    find = _roam_quickly if is_quick(problem.model) else _roam_frugally
-    return find(problem, sites, start, count, rng)
+    if is_quick(problem.model):
+        return _roam_quickly(problem, sites, start, count, int(np.clip(40 * likely, 1200, 4000)), rng)
+    return _roam_frugally(problem, sites, start, count, rng)
 
 
 def _first_choice(pool: Pool, start: Floats, count: int | None) -> list[int]:
@@ -39,9 +43,7 @@ def _first_choice(pool: Pool, start: Floats, count: int | None) -> list[int]:
         # The pool may just be too coarse. Nothing serves a log better than its own best site.
         firsts = np.unique(problem.xy, axis=0, return_index=True)[1]
         dearest = firsts[np.argsort(-pool.table.best_j(chosen)[firsts], kind="stable")[: 4 * count + 50]]
-        polisher = Polisher(problem)
-        own = [site for row in dearest if (site := polisher.best_site(np.array([row]))) is not None]
-        pool.add(np.reshape(own, (-1, 2)))
+        pool.add(Polisher(problem).own_sites(dearest[:, None]))
         chosen = Choice(pool.table, chosen, problem.progress).descend(count)
     return chosen
 
@@ -51,18 +53,16 @@ def _beats(trial: Layout, best: Layout, count: int | None) -> bool:
 
 
 def _roam_quickly(
-    problem: Problem, sites: Floats, start: Floats, count: int | None, rng: np.random.Generator
+    problem: Problem, sites: Floats, start: Floats, count: int | None, size: int, rng: np.random.Generator
 ) -> Layout:
-    """Search on a few thousand logs that stand for all, then carry the plan over to ever more of them."""
-    landings = count or max(len(start), 10)
-    size = int(np.clip(40 * landings, 1200, 4000))
+    """Search on `size` logs that stand for all, then carry the plan over to ever more of them."""
     awkward: Ints = np.empty(0, np.intp)
     for _ in range(4):
         few = gathered(problem, size, awkward)
         found = _Roamer(few.during(0.0, 0.8), sites, count, rng).run(start)
         layout = found if few is problem else problem.layout(found.xy)
         missed = np.flatnonzero(layout.lost)
-        layout = mend(problem, layout)
+        layout = mend(Polisher(problem), layout)
         if few is problem or not layout.score.lost:
             break
         awkward = np.union1d(awkward, rng.permutation(missed)[: size // 4])
@@ -98,6 +98,7 @@ class _Roamer:
 
     def __init__(self, problem: Problem, sites: Floats, count: int | None, rng: np.random.Generator) -> None:
         self.problem, self.count, self.rng = problem, count, rng
+        self.polisher = Polisher(problem)
         self.room = max(_TABLE_CELLS // len(problem.rows), 3 * (count or 0))
         if len(sites) > 0.6 * self.room:
             sites = sites[np.sort(rng.permutation(len(sites))[: int(0.6 * self.room)])]
@@ -105,6 +106,9 @@ class _Roamer:
             # The best site is often as far from two logs as the limit allows, and so near to none.
             corners = problem.model.covering_sites(problem.rows[spread(problem.xy, 16)])[0]
             sites = np.vstack([sites, corners[rng.permutation(len(corners))[: self.room // 8]]])
+        if problem.limited or len(problem.rows) <= 30:
+            # On a steep plane, a log's best site is far from it and from the candidates.
+            sites = np.vstack([sites, self.polisher.own_sites(spread(problem.xy, 12)[:, None])])
         self.pool = Pool(problem.during(0.0, 0.05), sites, spare=min(self.room - len(sites), len(sites)))
         self.seeds = len(self.pool.xy)
         self.same_m = 0.0
@@ -136,7 +140,7 @@ class _Roamer:
 
     def _freed(self, best: Layout, rivals: list[Layout]) -> Layout:
         """Descent sticks on the distance limit, so the order of the best few plans is open until each is exact."""
-        polisher = Polisher(self.problem)
+        polisher = self.polisher
         seen: set[tuple[int, ...]] = set()
         for rival in [best, *sorted(rivals, key=lambda rival: rival.score.joules)]:
             shares = tuple(np.sort(np.bincount(rival.owner + 1)))
@@ -152,7 +156,9 @@ class _Roamer:
             if trial % 2 or len(sites) < 2:
                 return np.vstack([sites, self._promising(best, 1)])
             return np.delete(sites, rng.integers(len(sites)), axis=0)
-        slots = rng.permutation(len(sites))[: 1 + rng.integers(len(sites))]
+        slots = rng.permutation(len(sites))[
+            : 1 + rng.integers(min(len(sites), 5) if self.problem.limited else len(sites))
+        ]
         if trial % 3 == 1:  # a short hop, which redraws the borders between landings
             seeds = self.pool.xy[: self.seeds]
             near = min(self.seeds, max(3, self.seeds // (3 * len(sites))))
@@ -170,7 +176,10 @@ class _Roamer:
         return self.pool.xy[np.where(rng.random(count) < 0.75, own, rng.integers(self.seeds, size=count))]
 
     def _settle(self, sites: Floats) -> Layout:
-        return relax(self.problem, mend(self.problem, self.problem.layout(sites)), 25, 2e-5 / max(len(sites), 1))
+        layout = self.problem.layout(sites)
+        if self.polisher.solved < _MENDS:
+            layout = mend(self.polisher, layout)
+        return relax(self.problem, layout, 25, 2e-5 / max(len(sites), 1))
 
     def _swapped(self, layout: Layout) -> Layout:
         opened = self.pool.add(layout.xy, within_m=self.same_m)
@@ -223,7 +232,7 @@ def _roam_frugally(
             if not rivals:
                 break
             chosen = min(rivals, key=lambda rival: (rough.score(rival).lost, rough.score(rival).joules))
-        found = polisher.polish(mend(problem, problem.layout(pool.xy[chosen])), 6)
+        found = polisher.polish(mend(polisher, problem.layout(pool.xy[chosen])), 6)
         polished += [set(chosen), set(pool.add(found.xy))]
         best = found if _beats(found, best, count) else best
     return polisher.polish(best, 6)

@@ -34,7 +34,7 @@ class Choice:
 
     def fill(self, count: int) -> None:
         """Add the best site that some log needs until `count` are needed, or no site would save any work."""
-        for _ in range(3 * count + 10):
+        for _ in range(20 * count + 100):
             while len(self.chosen) < count:
                 saving_j = self._saving_j.sum(axis=0)
                 if not (saving_j > 0).any():
