@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
@@ -43,6 +44,9 @@ class Plugin:
         if self._provider is not None and not sip.isdeleted(self._provider):
             QgsApplication.processingRegistry().removeProvider(self._provider)
         self.panel = self._action = self._provider = None
+        # QGIS overlooks subpackages, and an upgraded plugin would then meet parts of the old one.
+        for name in [name for name in sys.modules if name.startswith(f"{__package__}.")]:
+            del sys.modules[name]
 
     def _open(self) -> None:
         if self.panel is None:

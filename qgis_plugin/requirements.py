@@ -39,7 +39,8 @@ def drawing_problem() -> str | None:
 
 
 def _problem(user: str, wanted: dict[str, str]) -> str | None:
-    faults = {name: fault for name, least in wanted.items() if (fault := _fault(name, least))}
+    found = {name: _fault(name, least) for name, least in wanted.items()}
+    faults = {name: fault for name, fault in found.items() if fault}
     if not faults:
         return None
     needs = " and ".join(f"{name} {wanted[name]} or later ({fault})" for name, fault in faults.items())

@@ -84,6 +84,8 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(self.invalidSinkError(parameters, name))
         if not sink.addFeatures(sheet.features, QgsFeatureSink.Flag.FastInsert):
             raise QgsProcessingException(f"Cannot write '{address}': {sink.lastError()}")
+        if sheet.crs is None and (layer := context.temporaryLayerStore().mapLayer(address)) is not None:
+            layer.setCrs(crs_of(None))  # QGIS takes a memory layer without one for WGS 84
         return str(address)
 
     def address(self, parameters: Parameters, name: str, context: QgsProcessingContext) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessing,
@@ -17,13 +17,16 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from inclined_geo.core.errors import InputError
+from inclined_geo.core.errors import InclinedGeoError, InputError
 
 from .. import offered
 from ..offered import OFFERED
 from .base import Algorithm, OnLoad, Parameters, engine_errors, progress_of, spelled
 from .parameters import ANY_VECTOR, is_given, layers_of, output_path, parameter_for, snapshot_of, value_of
 from .sinks import check_sinks
+
+if TYPE_CHECKING:
+    from ..request import Request
 
 _TYPES = QgsProcessing.SourceType
 # Each output's table, label, geometry and help.
@@ -91,24 +94,30 @@ class Plan(Algorithm):
         return accepted, message
 
     def prepareAlgorithm(self, parameters: Parameters, context: QgsProcessingContext, feedback: Any) -> bool:
+        """Runs on the main thread. Processing would hide an error raised here from a script, so it waits."""
+        try:
+            self._prepared: Request | InclinedGeoError = self._gather(parameters, context)
+        except InclinedGeoError as error:
+            self._prepared = error
+        return True
+
+    def _gather(self, parameters: Parameters, context: QgsProcessingContext) -> Request:
         # Not at the top, so that QGIS starts without loading the planners.
         from ..request import Request
 
         definition = self.parameterDefinition
-        with engine_errors():
-            dem = self.parameterAsRasterLayer(parameters, "DEM", context)
-            if dem is None:
-                raise InputError(self.invalidRasterError(parameters, "DEM"))
-            self._file = output_path(definition("OUTPUT_FILE"), parameters, context)
-            self._request = Request(
-                snapshot_of(definition("LOGS"), parameters, context),
-                [dem, *layers_of(definition("DEM_TILES"), parameters, context, QgsRasterLayer)],
-                {n: value_of(option, definition(n.upper()), parameters, context) for n, option in OFFERED.items()},
-                self._file,
-            )
-            sinks = [self.address(parameters, name, context) for name in _SINKS]
-            check_sinks(sinks, self._request.inputs, self._request.paths)
-        return True
+        dem = self.parameterAsRasterLayer(parameters, "DEM", context)
+        if dem is None:
+            raise InputError(self.invalidRasterError(parameters, "DEM"))
+        self._file = output_path(definition("OUTPUT_FILE"), parameters, context)
+        request = Request(
+            snapshot_of(definition("LOGS"), parameters, context),
+            [dem, *layers_of(definition("DEM_TILES"), parameters, context, QgsRasterLayer)],
+            {n: value_of(option, definition(n.upper()), parameters, context) for n, option in OFFERED.items()},
+            self._file,
+        )
+        check_sinks([self.address(parameters, name, context) for name in _SINKS], request.inputs, request.paths)
+        return request
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -119,8 +128,10 @@ class Plan(Algorithm):
         from ..results.styles import Look, style, style_surface
 
         # Its hold on the layers must end with the run, and not whenever QGIS frees the algorithm.
-        request, progress = self.__dict__.pop("_request"), progress_of(feedback)
+        request, progress = self.__dict__.pop("_prepared"), progress_of(feedback)
         with engine_errors():
+            if isinstance(request, InclinedGeoError):
+                raise request
             plan = request.run(progress.part(0, 0.9))
             wanted = [name for name in _SINKS if name == "OUTPUT" or self.address(parameters, name, context)]
             sheets = {name: sheet(plan, _SINKS[name][0], progress.part(0.9, 1)) for name in wanted}

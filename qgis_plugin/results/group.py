@@ -30,9 +30,9 @@ NAME = "Landing plan"
 # From the top of the map down. The logs of the plan are named apart from the user's own.
 TITLES = {
     "landings": "Landings",
+    "zones": "Zones",
     "logs": "Skidded logs",
     "routes": "Routes",
-    "zones": "Zones",
     "allowed": "Allowed ground",
 }
 _ROLE = f"{KEY}/role"
@@ -48,7 +48,7 @@ def show(
     """Replaces the last plan, but for its layers that are `in_use` as inputs or are being edited."""
     order = list(TITLES)
     if look.trails:  # they are the plan, and would be lost among the logs
-        order[1:3] = ["routes", "logs"]
+        order[2:4] = ["routes", "logs"]
     layers = [_layer(sheet, look) for name in order for sheet in sheets if sheet.name == name and sheet.features]
     if surface is not None:
         layers.append(_surface(surface, look))
@@ -62,9 +62,10 @@ def show(
         else:
             project.removeMapLayer(layer.id())
     group.setItemVisibilityCheckedParentRecursive(True)
+    project.addMapLayers(layers, False)
     for place, layer in enumerate(layers):
-        project.addMapLayer(layer, False)
         group.insertLayer(place, layer)
+    group.setExpanded(True)
     return layers
 
 
@@ -123,6 +124,7 @@ def _own(group: QgsLayerTreeGroup) -> list[QgsLayerTreeLayer]:
 def _layer(sheet: Sheet, look: Look) -> QgsVectorLayer:
     title = "Trails" if sheet.name == "routes" and look.trails else TITLES[sheet.name]
     layer = QgsMemoryProviderUtils.createMemoryLayer(title, sheet.fields, sheet.wkb_type, crs_of(sheet.crs))
+    layer.setCrs(crs_of(sheet.crs))  # QGIS takes a memory layer without one for WGS 84
     provider = layer.dataProvider()
     if not provider.addFeatures(sheet.features)[0]:
         raise OutputError(f"QGIS cannot hold the layer '{title}': {provider.lastError()}")

@@ -38,7 +38,7 @@ from inclined_geo.report import palette
 # ColorBrewer's YlOrRd, from little work to much.
 WORK_COLOURS = ("#ffffb2", "#fecc5c", "#fd8d3c", "#f03b20", "#bd0026")
 MOST_IN_LEGEND = 12
-THINNEST_MM, THICKEST_MM = 0.12, 1.6
+TRAIL_MM, TRAIL_OPACITY = (0.1, 0.2, 0.4, 0.8, 1.4), (0.2, 0.35, 0.6, 0.85, 1.0)
 
 _FILL, _STROKE = QgsSymbolLayer.Property.PropertyFillColor, QgsSymbolLayer.Property.PropertyStrokeColor
 _POINTS, _LINES = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.LineGeometry
@@ -157,12 +157,13 @@ def _work_label(low: float, high: float) -> str:
 def _trails(look: Look) -> Iterator[Rule]:
     """Classes rather than a formula, so that the legend can be read."""
     steps = [step * 10.0**power for power in range(-4, 10) for step in (1, 3) if step * 10.0**power < look.heaviest_t]
-    edges = [0, *steps[-4:], math.inf]
-    for low, high in pairwise(edges):
-        width_mm = max(THICKEST_MM * math.sqrt(min(high, look.heaviest_t) / look.heaviest_t), THINNEST_MM)
+    edges = [0, *steps[1 - len(TRAIL_MM) :], math.inf]
+    for rank, (low, high) in enumerate(pairwise(edges), len(TRAIL_MM) + 1 - len(edges)):
+        width_mm = f"{TRAIL_MM[rank]}"
         line = QgsLineSymbol.createSimple(
-            {"line_color": palette.INK, "line_width": f"{width_mm:.2f}", "capstyle": "round", "joinstyle": "round"}
+            {"line_color": palette.INK, "line_width": width_mm, "capstyle": "round", "joinstyle": "round"}
         )
+        line.setOpacity(TRAIL_OPACITY[rank])
         if math.isinf(high):
             label, test = f"Over {low:,.12g} t", f'"mass_t" > {low!r}'
         elif low:
@@ -176,7 +177,7 @@ def _zones(look: Look) -> Iterator[Rule]:
     for percent, opacity in palette.ZONE_OPACITY.items():
         fill, edge = QColor(look.colours[0]), look.colours[0]
         fill.setAlphaF(opacity)
-        area = QgsFillSymbol.createSimple({"outline_color": edge, "outline_width": "0.2"})
+        area = QgsFillSymbol.createSimple({"outline_color": edge, "outline_width": "0.4", "joinstyle": "round"})
         area.setColor(fill)
         _by_landing(area, look, _FILL, fill.alpha())
         yield f"Up to {percent}% more {look.measure}", f'"extra_pct" = {percent}', _by_landing(area, look, _STROKE)

@@ -69,7 +69,7 @@ def _layers(plan: Finished, path: Path, progress: Progress) -> list[str]:
         layer = sheet(plan, name, progress.part(done / len(FIELDS), 1))
         _add_layer(layer, path)
         counts[name] = len(layer.features)
-    _verify(path, counts)
+    geopackage.verify(path, counts)
     return []
 
 
@@ -92,19 +92,6 @@ def _add_layer(layer: Sheet, path: Path) -> None:
 
 def as_settings(options: dict[str, str]) -> list[str]:
     return [f"{key}={value}" for key, value in options.items()]
-
-
-def _verify(path: Path, counts: dict[str, int]) -> None:
-    """QGIS commits a layer as it closes the file, where a failure goes unreported."""
-    with quietly():
-        try:
-            dataset = got(gdal.OpenEx(str(path), gdal.OF_VECTOR))
-            whole = all(got(dataset.GetLayerByName(name)).GetFeatureCount() == n for name, n in counts.items())
-        except RuntimeError:
-            whole = False
-        dataset = None
-    if not whole:
-        raise OSError("the file was cut short, as happens on a full disk")
 
 
 def _surface(surface: Surface, path: Path) -> None:

@@ -112,7 +112,8 @@ class Layer(Editor):
         self.changed = self.widget.layerChanged
         self.widget.setFilters(kind)
         self.widget.setAllowEmptyLayer(True)
-        self.widget.setLayer(None)
+        self.widget.setCurrentIndex(0)
+        self.widget.model().rowsAboutToBeRemoved.connect(self._before_removal)
 
     def layers(self) -> list[QgsMapLayer]:
         return [] if self.widget.currentLayer() is None else [self.widget.currentLayer()]
@@ -121,11 +122,15 @@ class Layer(Editor):
         return next((layer.id() for layer in self.layers()), None)
 
     def restore(self, state: Any) -> None:
-        self.widget.setLayer(QgsProject.instance().mapLayer(state) if isinstance(state, str) else None)
+        layer = QgsProject.instance().mapLayer(state) if isinstance(state, str) else None
+        if layer is None:
+            self.widget.setCurrentIndex(0)  # the empty entry
+        else:
+            self.widget.setLayer(layer)
 
-    def forget(self, layer_ids: Sequence[str]) -> None:
+    def _before_removal(self, parent: Any, first: int, last: int) -> None:
         """Qt would move on to the next layer in the list."""
-        if self.state() in layer_ids:
+        if first <= self.widget.currentIndex() <= last:
             self.restore(None)
 
 

@@ -54,7 +54,6 @@ class Form(QWidget):
         self._soon.setSingleShot(True)
         self._soon.timeout.connect(self._follow_project)
         self._links = [
-            (project.layersWillBeRemoved["QStringList"], self._forget),
             (project.layersRemoved, self._project_changed),
             (project.layersAdded, self._project_changed),
             (project.layerTreeRoot().nameChanged, self._project_changed),
@@ -84,7 +83,7 @@ class Form(QWidget):
         self._restoring, self._wanted = True, dict(state)
         for name, editor in self.editors.items():
             editor.restore(state.get(name))
-        self._guessed = {name: None for name in ("logs", "dem") if self.editors[name].state() is None}
+        self._guessed.clear()
         self._restoring = False
         self._follow_project()
 
@@ -94,7 +93,7 @@ class Form(QWidget):
         self.remember()
 
     def remember(self) -> None:
-        self._guessed = {name: None for name in self._guessed if self.editors[name].state() is None}
+        self._guessed.clear()
         settings.save_in_project(self._project, self.state())
         settings.save_in_profile(self.state())
 
@@ -167,13 +166,6 @@ class Form(QWidget):
         self.selected_only.setChecked(False)
         self.restore(settings.load(self._project))
 
-    def _forget(self, layer_ids: list[str]) -> None:
-        for name, editor in self.editors.items():
-            if isinstance(editor, Layer):
-                if name in ("logs", "dem") and editor.state() in layer_ids:
-                    self._guessed[name] = None
-                editor.forget(layer_ids)
-
     def _project_changed(self) -> None:
         self._soon.start(0)
 
@@ -183,7 +175,7 @@ class Form(QWidget):
                 editor.restore(editor.state())
         # A guess is revised as layers come and go, until the user chooses or runs.
         for name, find in (("logs", guess.logs), ("dem", guess.dem)):
-            if name in self._guessed and self._guessed[name] == self.editors[name].state():
+            if self.editors[name].state() in (None, self._guessed.get(name)):
                 layer = find(self._project)
                 self._guessed[name] = layer.id() if layer is not None else None
                 self.editors[name].restore(self._guessed[name])

@@ -66,6 +66,10 @@ class WhatIfTool(QgsMapTool):
         canvas.destinationCrsChanged.connect(self._hide)
         self._hide()
 
+    @property
+    def working(self) -> bool:
+        return self._asked is not None
+
     def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
         if not self._pinned:
             self._try(event.mapPoint())
@@ -144,7 +148,7 @@ class WhatIfTool(QgsMapTool):
         if self._asked is None and self._next is not None:
             (index, xy), self._next = self._next, None
             self._asked = index, xy, self._worker.submit(self._engine.move, index + 1, xy)
-        if self._asked is None:
+        if not self.working:
             self._timer.stop()
         elif not self._timer.isActive():
             self._timer.start(_LOOK_MS)

@@ -1,0 +1,206 @@
+"""Files from the panel: the plan, the map, the surface and the report."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from cases import DEM, LOGS, PLANS, SITE, VOLUMES
+from helpers import (
+    ERROR,
+    WARNING,
+    add,
+    add_sample,
+    assert_same_landings,
+    click,
+    column,
+    fill,
+    fill_case,
+    finish,
+    opened,
+    planned,
+    points,
+    press_run,
+    refusal,
+    results,
+    scratch,
+    told,
+)
+from qgis.core import QgsCoordinateTransform, QgsPointXY
+from qgis.PyQt.QtCore import QDate, QObject, Qt, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices, QImage
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+
+
+class User(QObject):
+    """Answers dialogs, and stands in for the browser."""
+
+    def __init__(self):
+        super().__init__()
+        self.path, self.replace, self.questions, self.opened = None, True, [], []
+        self.timer = QTimer(self, interval=20, timeout=self.answer)
+
+    def answer(self):
+        dialog, buttons = QApplication.activeModalWidget(), QMessageBox.StandardButton
+        if isinstance(dialog, QFileDialog):
+            name = dialog.findChild(QLineEdit, "fileNameEdit")
+            name.setText(str(self.path))
+            QTest.keyClick(name, Qt.Key.Key_Return)
+        elif isinstance(dialog, QMessageBox):
+            self.questions.append(dialog.text())
+            dialog.button(buttons.Yes if self.replace else buttons.No).click()
+
+    @pyqtSlot(QUrl)
+    def browse(self, url):
+        self.opened.append(Path(url.toLocalFile()))
+
+    def save(self, panel, path):
+        self.path = path
+        click(panel.save_button)
+        finish(panel)
+
+
+@pytest.fixture
+def user():
+    user = User()
+    user.timer.start()
+    QDesktopServices.setUrlHandler("file", user, "browse")
+    yield user
+    QDesktopServices.unsetUrlHandler("file")
+    user.timer.stop()
+
+
+def query(path, sql, *values):
+    with closing(sqlite3.connect(path)) as db:
+        return db.execute(sql, values).fetchall()
+
+
+def layout(path):
+    names = [name for (name,) in query(path, "SELECT table_name FROM gpkg_contents ORDER BY rowid")]
+    layers = [opened(f"{path}:{name}") for name in names]
+    return [
+        (it.name(), it.wkbType(), it.crs().authid(), it.featureCount(), [(f.name(), f.typeName()) for f in it.fields()])
+        for it in layers
+    ]
+
+
+def test_the_geopackage_has_the_command_lines_layers(panel, user, project, tmp_path):
+    fill_case(panel, "sample")
+    legend = [item.label() for item in (planned(panel) and results()["Skidded logs"]).renderer().legendSymbolItems()]
+    user.save(panel, tmp_path / "plan")
+    path = tmp_path / "plan.gpkg"
+    assert layout(path) == layout(PLANS / "sample.gpkg")
+    assert_same_landings(opened(f"{path}:landings"), "sample")
+    options = "SELECT name, value FROM run WHERE kind = 'option'"
+    assert query(path, options) == query(PLANS / "sample.gpkg", options)
+    assert not user.questions
+
+    # The project now keeps the plan.
+    assert project.write(str(tmp_path / "site.qgz"))
+    assert project.read(str(tmp_path / "site.qgz"))
+    assert_same_landings(results()["Landings"], "sample")
+    assert [item.label() for item in results()["Skidded logs"].renderer().legendSymbolItems()] == legend
+
+
+def test_other_layers_survive_and_a_plan_is_replaced_only_when_asked(panel, user, tmp_path):
+    path = Path(shutil.copy(SITE, tmp_path))
+    before, roads = layout(path), add(f"{path}:roads")
+    add_sample()
+    planned(panel, on=[roads])
+    user.save(panel, path)
+    assert layout(path)[: len(before)] == before
+    assert results()["Landings"].providerType() == "ogr"
+
+    planned(panel, landings=2)
+    user.replace = False
+    user.save(panel, path)
+    assert query(path, "SELECT count(*) FROM landings") == [(1,)]
+    user.replace = True
+    for _ in range(2):  # the second time, QGIS is showing the layers that are replaced
+        user.save(panel, path)
+        assert not told(ERROR)
+        assert len(points(results()["Landings"])) == 2
+    assert user.questions == [f"Replace the plan in '{path}'?"] * 3
+    assert layout(path)[: len(before)] == before
+    assert len(list(roads.getFeatures())) == roads.featureCount() > 0
+    assert query(path, "PRAGMA integrity_check") == [("ok",)]
+
+
+def test_an_input_is_never_replaced(panel, user, tmp_path):
+    logs, dem = Path(shutil.copy(LOGS, tmp_path)), Path(shutil.copy(DEM, tmp_path))
+    add(logs)
+    add(dem)
+    planned(panel)
+    user.save(panel, logs)
+    assert "is an input of this plan" in told(ERROR)[0]
+    assert "is an input of this plan" in refusal(panel, surface=str(dem))
+    assert layout(logs) == layout(LOGS)
+    assert dem.read_bytes() == DEM.read_bytes()
+
+
+@pytest.mark.parametrize(("kind", "keys"), [("string", ["b", "b"]), ("integer", [7, 7]), ("double", [2.5, 1.5])])
+def test_awkward_columns_survive(panel, user, tmp_path, kind, keys):
+    add(DEM)
+    fields = f"field=fid:{kind}&field=landing_id:string&field=Tag:string&field=tag:integer&field=felled:date"
+    spots = [f"POINT({x} {y})" for x, y in points(opened(LOGS))]
+    rows = [(spots[0], keys[0], "mine", "=1+1", 1, QDate(2024, 2, 29)), (spots[1], keys[1], None, "é", None, None)]
+    add(scratch(f"Point?{fields}", rows))
+    planned(panel)
+    assert any("'landing_id' is now 'input_landing_id'" in warning for warning in told(WARNING))
+    user.save(panel, tmp_path / "plan.gpkg")
+    assert query(tmp_path / "plan.gpkg", "SELECT fid, input_landing_id, Tag, tag_2, felled, landing_id FROM logs") == [
+        (keys[0], "mine", "=1+1", 1, "2024-02-29", 1),
+        (keys[1], None, "é", None, None, 1),
+    ]
+
+
+@pytest.mark.parametrize(("name", "layer"), [("plan.gpx", "waypoints"), ("plan.kml", "landings")])
+def test_for_the_gps(panel, user, project, tmp_path, name, layer):
+    add_sample()
+    landings = planned(panel)
+    user.save(panel, tmp_path / name)
+    saved = opened(f"{tmp_path / name}|layername={layer}", "saved")
+    found = QgsCoordinateTransform(saved.crs(), landings.crs(), project).transform(QgsPointXY(*points(saved)[0]))
+    assert found.distance(QgsPointXY(*points(landings)[0])) < 0.05
+
+
+def test_the_report_button_opens_this_plans_report(panel, user):
+    add_sample()
+    for mu in (0.6, 0.45):
+        planned(panel, **VOLUMES, mu=mu)
+        click(panel.report_button)
+        finish(panel)
+        assert f"{panel.plan.outcome.result.stands[0].landings[0].work_j / 1e6:,.0f}" in user.opened[-1].read_text()
+    click(panel.report_button)
+    assert user.opened[0] != user.opened[1] == user.opened[2]
+
+
+def test_map_and_surface_are_written_with_the_run(panel, user, tmp_path):
+    add_sample()
+    (tmp_path / "map.png").write_text("someone's")
+    fill(panel, map=str(tmp_path / "map.png"), surface=str(tmp_path / "surface.tif"))
+    user.replace = False
+    press_run(panel)
+    assert not results()
+    assert (tmp_path / "map.png").read_text() == "someone's"
+
+    user.replace = True
+    for mu in (0.6, 0.5):
+        ((x, y),) = points(planned(panel, mu=mu))
+    assert len(user.questions) == 2  # the files of its own last run are replaced unasked
+    assert QImage(str(tmp_path / "map.png")).width() > 800
+    surface = results()["Extra work"]
+    assert surface.crs() == results()["Landings"].crs()
+    here, there = (surface.dataProvider().sample(QgsPointXY(x + east, y), 1)[0] for east in (0, 120))
+    assert 0 <= here < 0.1 < 5 < there
+    assert column(results()["Landings"], "landing_id") == [1]
+
+
+def test_a_bad_path_is_refused_before_the_work(panel, tmp_path):
+    add_sample()
+    fill(panel, report=str(tmp_path / "absent" / "report.html"))
+    click(panel.run_button)
+    assert not panel.background.busy
+    assert "there is no folder" in told(ERROR)[0]

@@ -1,0 +1,89 @@
+"""The zip that is built for QGIS, by the plugin repository's rules. tests/qgis runs it."""
+
+import ast
+import configparser
+import json
+import re
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from sites import ROOT
+
+import inclined_geo
+
+ALLOWED = {*sys.stdlib_module_names, "qgis", "osgeo", "numpy", "scipy", "shapely", "matplotlib"}
+
+
+def built(folder, *arguments):
+    subprocess.run(
+        [sys.executable, ROOT / "tools/build_plugin.py", "-o", folder / "plugin.zip", *arguments], check=True
+    )
+    with zipfile.ZipFile(folder / "plugin.zip") as archive:
+        assert {name.split("/")[0] for name in archive.namelist()} == {"inclined_landing"}
+        archive.extractall(folder)
+    return folder / "inclined_landing"
+
+
+def metadata(plugin):
+    parser = configparser.ConfigParser()
+    parser.read(plugin / "metadata.txt", encoding="utf-8")
+    return dict(parser["general"])
+
+
+@pytest.fixture(scope="module")
+def plugin(tmp_path_factory):
+    return built(tmp_path_factory.mktemp("plugin"))
+
+
+def test_metadata_invents_no_address(plugin, tmp_path):
+    plain = metadata(plugin)
+    assert (plain["version"], plain["qgisminimumversion"]) == (inclined_geo.__version__, "3.22")
+    assert plain["qgismaximumversion"] == "4.99"
+    assert (plugin / plain["icon"]).is_file()
+    assert not re.search("@|http", " ".join(plain.values()))
+    url = "https://example.org/a%20b"
+    given = metadata(built(tmp_path, "--email", "a@example.org", "--url", url, "--tracker", f"{url}/bugs"))
+    assert given == plain | {"email": "a@example.org", "homepage": url, "repository": url, "tracker": f"{url}/bugs"}
+
+
+def test_it_holds_only_text_and_the_engine_unchanged(plugin):
+    files = [path for path in plugin.rglob("*") if path.is_file()]
+    assert {path.suffix or path.name for path in files} <= {".py", ".txt", ".svg", ".css", "LICENSE"}
+    assert (plugin / "LICENSE").read_bytes() == (ROOT / "LICENSE").read_bytes()
+    engine = [path.relative_to(plugin) for path in files if "inclined_geo" in path.relative_to(plugin).parts]
+    assert len(engine) > 50
+    assert all((plugin / name).read_bytes() == (ROOT / name).read_bytes() for name in engine)
+
+
+def test_it_imports_only_itself_and_what_qgis_has(plugin):
+    found = set()
+    for path in plugin.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"), feature_version=(3, 10))):
+            if isinstance(node, ast.Import):
+                found |= {(path.name, name.name.split(".")[0]) for name in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                found.add((path.name, node.module.split(".")[0]))
+    # Dask is imported only for a scheduler, which the plugin does not offer.
+    assert {(file, name) for file, name in found if name not in ALLOWED and "dask" not in file} == set()
+
+
+def test_what_says_that_python_is_too_old_runs_on_an_old_one(plugin):
+    for name in ("__init__.py", "identity.py", "requirements.py", "two_geos.py"):
+        ast.parse((plugin / name).read_text(encoding="utf-8"), feature_version=(3, 7))
+
+
+def test_it_asks_for_the_versions_that_the_package_does(plugin):
+    asked = re.findall(r'"(\w+)": "([\d.]+)"', (plugin / "requirements.py").read_text(encoding="utf-8"))
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    assert len(asked) == 4
+    assert all(f'"{name}>={version}"' in project for name, version in asked)
+
+
+def test_bandit_finds_nothing(plugin):
+    command = [sys.executable, "-m", "bandit", "--quiet", "--ignore-nosec", "--format", "json", "--recursive", plugin]
+    report = json.loads(subprocess.run(command, capture_output=True, text=True, check=False).stdout)
+    assert report["metrics"]["_totals"]["loc"] > 5000
+    assert not report["errors"]
+    assert [(found["filename"], found["line_number"], found["issue_text"]) for found in report["results"]] == []
