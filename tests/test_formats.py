@@ -124,3 +124,10 @@ def test_wef_is_planned_as_its_own_points_are():
     plan = inclined_geo.plan(OUTSIDE / "wef" / "trees.csv", OUTSIDE / "wef" / "dem.tif")
     assert plan.logs["skid_status"].value_counts().to_dict() == {"ok": 2314, "no_position": 108}
     assert plan.landings.distance(inclined_geo.plan(points, OUTSIDE / "wef" / "dem.tif").landings)[0] < 1e-6
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "csv", "kml", "gpx", "geojson", "shp"])
+def test_a_written_plan_serves_as_existing_landings(tmp_path, logs, expected, suffix):
+    inclined_geo.plan(logs, DEM, **VOLUME).to_file(tmp_path / f"plan.{suffix}")
+    again = inclined_geo.plan(logs, DEM, **VOLUME, existing=tmp_path / f"plan.{suffix}", landings=0).landings
+    assert len(again) == 1 and again.distance(expected)[0] < 0.2

@@ -92,6 +92,19 @@ def with_wkt(features: Features) -> Features:
     )
 
 
+def by_degrees(features: Features) -> Features:
+    """A table without its other coordinates, if it has one longitude and latitude. Only the logs have `x` and `y`."""
+    found = [pair for pair in pairs(features.columns) if _filled(features.columns[pair.east])]
+    others = [name for pair in found if not pair.degrees for name in (pair.east, pair.north)]
+    if not others or sum(pair.degrees for pair in found) != 1:
+        return features
+    doubt = (
+        f"'{features.name}' gives each position twice. Its longitude and latitude count, and {listed(others)} do not."
+    )
+    columns = {name: features.columns[name] for name in features.columns if name not in others}
+    return replace(features, columns=columns, crs=None, warnings=(*features.warnings, doubt))
+
+
 def _holds_wkt(column: Objects) -> bool:
     first = next((cell for cell in column if not is_missing(cell)), None) if column.dtype == object else None
     return isinstance(first, str) and bool(_WKT.fullmatch(first)) and bool(re.search(r"\(\s*-?[\d.]+\s|EMPTY", first))

@@ -131,7 +131,7 @@ def _totals(columns: list[list[Any]], numeric: list[bool], names: list[str]) -> 
     """Rows labelled as totals. A stand can be called 'Summa' too, so the row must also be unlike a log's."""
     count = len(columns[0])
     axes = [columns[names.index(pair.east)] for pair in pairs(names)]
-    found = set()
+    found: set[int] = set()
     for place, cells in enumerate(columns):
         # Subtotals are labelled at the left. In a long table they are left to be rows without a position.
         searched = range(0 if place < 3 and count <= _SUBTOTAL_ROWS else max(count - 8, 0), count)

@@ -10,6 +10,7 @@ from ..intake.wording import listed
 from ..planning.options import Options
 
 LOGS = "logs"
+PLAN = {"landings", "logs", "routes", "zones"}
 _LOG_NAMES = {"logs", "stems", "trees"}
 _OTHER_NAMES = {"roads", "streams", "barriers", "crossings", "landings", "existing", "avoid"}
 
@@ -30,6 +31,8 @@ def only(
     if len(names) == 1:
         return names[0], ()
     likely = _likely_logs(names, kinds or {}) if option == LOGS else [name for name in names if name.lower() == option]
+    if option == "existing" and not likely and all(name.lower() in _LOG_NAMES | _OTHER_NAMES | PLAN for name in names):
+        likely = [name for name in names if name.lower() == "landings"]
     if len(likely) != 1:
         unclaimed = [name for name in names if option == LOGS and name.lower() not in _OTHER_NAMES]
         raise several(path, names, (likely or unclaimed or names)[0], more)

@@ -12,7 +12,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ..core.errors import InputError
-from ..intake.coordinates import with_wkt
+from ..intake.coordinates import by_degrees, with_wkt
 from ..intake.hpr import hpr_files, read_hpr
 from ..intake.table import read_table
 from ..intake.table_text import decoded
@@ -77,6 +77,8 @@ def _read(source: Any, option: str | None, options: Options, progress: Progress)
     if found.features.geometry is not None or options.x is not None:
         return found
     features = with_wkt(found.features)
+    if features.geometry is None and option != choice.LOGS:
+        features = by_degrees(features)
     kept = [place for place, name in enumerate(found.features.columns) if name in features.columns]
     return found if features is found.features else replace(found, features=features, table=found.table.iloc[:, kept])
 

@@ -30,7 +30,6 @@ from . import choice
 from .frames import Layer, LazyColumns, changed, defined, table_of
 
 FORMATS = "GeoPackage, Shapefile, GeoJSON, FlatGeobuf, GeoParquet, KML, KMZ, GPX, CSV, TXT, XLSX or .hpr"
-_PLAN = {"landings", "logs", "routes", "zones"}
 # These formats state their number of rows, so that asking for it costs no pass over the file.
 _COUNTED = {".gpkg", ".sqlite", ".gdb", ".shp", ".fgb"}
 # Closes a ring that was left open, from shapely 2.1 on.
@@ -149,7 +148,7 @@ def _only_layer(
     with _reading(path):
         counts = {name: pyogrio.read_info(source, layer=name)["features"] for name in names}
     names = [name for name in names if counts[name]] or names
-    own = [name for name in names if name not in _PLAN]
+    own = [name for name in names if name not in choice.PLAN]
     if option == choice.LOGS and own and kinds.keys() >= {"landings", "logs", "run"}:
         # An earlier plan has a row for each row of its input. Any other layer may just be its roads.
         chosen = choice.only(path, own, option, kinds)[0]
