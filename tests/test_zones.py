@@ -20,6 +20,8 @@ CASES = {
     "three": {"landings": 3},
     "avoided": {"avoid": [shapely.Point(90, 80)], "buffer": 30},
     "on a road": {"on": [ROAD], "landings": 2},
+    "one on a road": {"on": [ROAD]},
+    "few logs": {"count": 5},
     "spur": SPURS,
     "spurs": {**SPURS, "landings": 2},
     "longest skid": {"landings": 3, "max_distance": 95},

@@ -17,7 +17,7 @@ from .result import Cost, Landing, Position, StandPlan, Totals
 from .search import place
 from .site import Site
 from .stand_setup import Allocation, Stand, set_up
-from .zones import zones_of, zones_of_free_landing
+from .zones import zones_of
 
 
 class OffDemError(InputError):
@@ -55,12 +55,8 @@ def plan_stand(site: Site, rows: Ints, name: str | None, options: Options, progr
     limits = Rule(int(np.bitwise_or.reduce([0, *(rule.value for _, rule in found)])))
     landings = _measured(stand, sites, positions, shares)
 
-    zones = None
-    if model is stand.flat and positions in (["free"], ["at_log"]):
-        zones = zones_of_free_landing(stand, sites[0])
-    if zones is None:
-        priced = stand.prices is not None or sum(landing.work_j for landing in landings) > 0
-        zones = zones_of(stand, sites, built, shares, progress.part(0.85, 1)) if priced else ()
+    positive = stand.prices is not None or sum(landing.work_j for landing in landings) > 0
+    zones = zones_of(stand, sites, built, shares, progress.part(0.85, 1)) if positive else ()
 
     gravity = stand.centre_of_gravity
     return StandPlan(

@@ -9,6 +9,7 @@ import shapely
 
 from .arrays import Floats, Ints, bounds_of, padded
 from .contour import area_below
+from .ground import overlap
 from .plane import rings
 from .progress import Progress
 from .result import ZONE_PERCENTS, Zone
@@ -20,6 +21,10 @@ STRIP_M = 1.0
 
 
 def zones_of(stand: Stand, sites: Floats, new: Ints, shares: Allocation, progress: Progress) -> tuple[Zone, ...]:
+    if stand.model is stand.flat and len(sites) == len(new) == 1:
+        quick = _of_lone_landing(stand, sites[0])
+        if quick is not None:
+            return quick
     ground: shapely.Geometry | None = None
     zones = []
     for done, moved in enumerate(new):
@@ -41,22 +46,24 @@ def zones_of(stand: Stand, sites: Floats, new: Ints, shares: Allocation, progres
     return tuple(zones)
 
 
-def zones_of_free_landing(stand: Stand, site: Floats) -> tuple[Zone, ...] | None:
-    """The same for a lone landing at the plane's free optimum, quickly enough for an estate. None where it fails."""
+def _of_lone_landing(stand: Stand, site: Floats) -> tuple[Zone, ...] | None:
+    """Quickly enough for an estate, where the zones are convex. None where they are not, or this way fails."""
     model = stand.flat
     if len(model.xy) > rings.MAX_LOGS or model.spur_kg or math.isfinite(model.max_distance_m):
         return None
     effort = model.effort(np.arange(len(model.xy)))
-    work_j = model.j_per_kg_m * effort(site)[0]
-    if work_j < 1e-3:
+    base = effort(site)[0]
+    if effort.free is None or base < 1e-3:
         return None
-    scale = 1 + float(model.opening_j(site[None])[0]) / work_j
-    outlines = rings.rings(effort, site, scale * np.array(ZONE_PERCENTS[::-1]) / 100)
+    total = base + float(model.opening_j(site[None])[0]) / model.j_per_kg_m
+    outlines = rings.rings(effort, effort.free, base, total * np.array(ZONE_PERCENTS[::-1]) / 100)
     if outlines is None:
         return None
     areas = shapely.multipolygons(shapely.polygons(outlines)[:, None])
     if not stand.allowed.plainly_holds(outlines[0]):
-        ground = _as_area(stand.allowed.within(bounds_of(outlines[0], STRIP_M)))
+        bounds, near = bounds_of(outlines[0], STRIP_M), stand.allowed.near
+        # The ground near the stand is known already.
+        ground = _as_area(stand.allowed.within(near if overlap(bounds, near) == bounds else bounds))
         areas = [polygons_of(area.intersection(ground)) for area in areas]
     return tuple(Zone(0, pct, area) for pct, area in zip(ZONE_PERCENTS[::-1], areas, strict=True) if not area.is_empty)
 

@@ -1,28 +1,27 @@
-"""A quick way to the zones of one free landing, which are convex: follow rays out from it."""
+"""A quick way to the zones of a lone landing, which are convex: follow rays out from the free optimum."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..arrays import Floats
+from ..model import Field
 from .effort import Effort
 
-_RAYS = 40
-_TURN = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)
-_DIRECTIONS = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
-_STEPS = 3
-# Of the extra work at each level. Beyond it the rays have missed the shape, and a grid must find it.
+_RAYS = (40, 120, 480)
+# Of each allowance. Beyond it the rays have missed the shape, and a grid must find it.
 _TOLERANCE = 0.02
 MAX_LOGS = 3000
 
 
-def rings(effort: Effort, optimum: Floats, shares: Floats) -> Floats | None:
-    """As (shares, corners, 2), the outlines at these shares more than the least work; None if not good enough."""
+def rings(effort: Effort, optimum: Floats, base: float, allowances: Floats) -> Floats | None:
+    """As (allowances, corners, 2), the outlines at each allowance above `base`; None if not good enough."""
     x, y = effort.frame.scaled(optimum)
     across, up, mass_kg = x - effort.across, y - effort.up, effort.mass_kg / effort.total_kg
     distance = np.hypot(across, up)
     least = mass_kg @ (distance + effort.frame.pull * up)
-    extra = (least * shares)[:, None]
+    allowances = allowances / effort.total_kg
+    extra = (base / effort.total_kg - least + allowances)[:, None]
     # Single precision is ample for a hundredth, and twice as fast.
     logs, mass32, level = np.array([across, up], np.float32), mass_kg.astype(np.float32), mass_kg @ distance
 
@@ -40,17 +39,23 @@ def rings(effort: Effort, optimum: Floats, shares: Floats) -> Floats | None:
     curvatures, axes = np.linalg.eigh([[weight @ up**2, mixed], [mixed, weight @ across**2]])
     if curvatures[0] <= 1e-4 * curvatures[1]:
         return None
-    rays = _DIRECTIONS / np.sqrt(curvatures) @ axes.T
-    radii = np.sqrt(2 * extra) * np.ones(_RAYS)
+    for count in _RAYS:
+        turn = np.arange(count) * (2 * np.pi / count)
+        rays = np.column_stack([np.cos(turn), np.sin(turn)]) / np.sqrt(curvatures) @ axes.T
+        corners = _out_to(rise, rays, extra, 3 if count == _RAYS[0] else 5)
+        between = (corners + np.roll(corners, 1, axis=1)) / 2
+        if (abs(rise(between) - extra) <= _TOLERANCE * allowances[:, None]).all():
+            return optimum + corners @ effort.frame.stretch
+    return None
+
+
+def _out_to(rise: Field, rays: Floats, extra: Floats, steps: int) -> Floats:
+    """Along a ray the rise is close to a power of the radius, between a cone's 1 and a bowl's 2."""
+    radii = np.sqrt(2 * extra) * np.ones(len(rays))
     power, last = np.full(radii.shape, 2.0), None
-    for _ in range(_STEPS):
-        # Along a ray the rise is close to a power of the radius, between a cone's 1 and a bowl's 2.
+    for _ in range(steps):
         off = np.log(np.maximum(rise(radii[..., None] * rays) / extra, 1e-9))
         if last is not None:
             power = np.clip(np.divide(last - off, last / power, out=power, where=abs(last) > 1e-4), 1, 3)
         radii, last = radii * np.exp(-off / power), off
-    corners = radii[..., None] * rays
-    between = (corners + np.roll(corners, 1, axis=1)) / 2
-    if abs(rise(between) / extra - 1).max() > _TOLERANCE:
-        return None
-    return optimum + corners @ effort.frame.stretch
+    return np.asarray(radii[..., None] * rays)
