@@ -111,7 +111,7 @@ def r_walk(z):
 
 
 def field():
-    from skimage.graph import MCP_Geometric
+    from skimage.graph import MCP, MCP_Geometric
 
     z, middle = hills(), SIDE // 2
     ground = Ground(Grid(z, 0, 0, CELL_M, CELL_M), np.zeros(z.shape, bool), Machine(0.6))
@@ -124,10 +124,10 @@ def field():
     # It knows no direction of travel, so it gets the nearest thing: a cost for each cell that rises with the slope.
     costs = 0.6 + np.hypot(*np.gradient(z, CELL_M))
     moves = [(i, j) for i in range(-3, 4) for j in range(-3, 4) if np.gcd(i, j) == 1]
-    for offsets in (None, moves):
-        build, peer = timed(lambda offsets=offsets: MCP_Geometric(costs, offsets=offsets), turns=1)
+    for kind, offsets in ((MCP_Geometric, None), (MCP, moves)):
+        build, peer = timed(lambda kind=kind, offsets=offsets: kind(costs, offsets=offsets), turns=1)
         seconds, _ = timed(lambda peer=peer: peer.find_costs([(middle, middle)]))
-        rows.append(("scikit-image MCP_Geometric", len(offsets or range(8)), build, seconds))
+        rows.append((f"scikit-image {kind.__name__}", len(offsets or range(8)), build, seconds))
     if shutil.which("grass"):
         rows += [("GRASS r.walk", count, None, seconds) for count, seconds in zip((8, 16), r_walk(z), strict=True)]
 

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from sites import dem_of, needs_outside, plane_dem, shapes
 from terrain_sites import HILLS, G, at, everyone, kinds, model_of, plan_of, real, scattered
 
-from inclined_geo.planning.terrain import groups
+from inclined_geo.planning.terrain import groups, reach
 
 STREAM = shapes(shapely.LineString([(-100, 20), (90, 90), (120, 400)]))
 LIMITS = {"max_uphill": 8, "max_downhill": 30, "max_side_slope": 14}
@@ -95,6 +95,17 @@ def test_any_set_of_logs_gets_the_site_that_reaches_most_and_then_takes_least(la
     assert model.servable()[np.isfinite(model.table(sites)).any(axis=0)].all()
     offered = model.table(model.candidates(3).xy)
     assert np.isfinite(offered).any(axis=0).sum() >= np.isfinite(model.table(sites)).any(axis=0).sum()
+
+
+def test_with_too_little_memory_to_tell_all_logs_apart_nearly_the_most_is_still_reached(monkeypatch, few_groups):
+    site = scattered(400)
+    exact = model_of(site, cell=10, margin=10, **LIMITS)
+    (most_kg,), _ = scores(exact, exact.best_site(everyone(exact))[None], everyone(exact))
+    monkeypatch.setattr(reach, "MAX_BYTES", 1)
+    rough = model_of(site, cell=10, margin=10, **LIMITS)
+    (reached_kg,), _ = scores(rough, rough.best_site(everyone(rough))[None], everyone(rough))
+    assert rough.finder.reach.kind.max() < 64 < exact.finder.reach.kind.max()
+    assert reached_kg >= 0.9 * most_kg
 
 
 def test_a_landing_keeps_its_exact_place_on_a_road_a_point_or_a_patch_smaller_than_a_cell(few_groups):

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 import shapely
+from scipy import ndimage
+from scipy.interpolate import RegularGridInterpolator
 from sites import dem_of, needs_outside, plane_dem, shapes
 from terrain_sites import (
     HILLS,
@@ -89,15 +91,26 @@ def test_trails_merge_with_piles_on_nodes_and_under_the_landing(landing):
 
 
 def test_no_route_breaks_a_grade_limit_at_any_point():
-    limits = {"max_uphill": 14, "max_downhill": 22, "max_side_slope": 18}
+    limits = {"max_uphill": 19, "max_downhill": 27, "max_side_slope": 23}
     site = scattered(150)
     model = model_of(site, cell=4, **limits)
     landing = model.best_site(everyone(model))
     _, _, grade, side = pieces(routes_to(model, landing), HILLS)
-    assert 0.13 < grade.max() <= 0.14001
-    assert 0.20 < -grade.min() <= 0.22001
-    assert 0.17 < abs(side).max() <= 0.1805
-    assert np.isfinite(model.skids(landing).work_j_kg).sum() > 75
+    assert 0.18 < grade.max() <= 0.19001
+    assert 0.25 < -grade.min() <= 0.27001
+    assert 0.22 < abs(side).max() <= 0.2305
+
+
+def test_limits_strand_no_log_that_gentle_ground_joins_to_the_landing():
+    site, axis = scattered(600), np.arange(0.0, 201)
+    z = RegularGridInterpolator((HILLS.grid.ys, HILLS.grid.xs), HILLS.grid.values)(tuple(np.meshgrid(axis, axis)[::-1]))
+    # Gentle in every direction, and a cell or more from any ground that is not.
+    gentle = ndimage.label(ndimage.minimum_filter(np.hypot(*np.gradient(z)) < 0.3, 9))[0]
+    patch = gentle[tuple(np.rint(site.xy[:, ::-1]).astype(int).T)]
+    members = np.flatnonzero(patch == np.bincount(patch[patch > 0]).argmax())
+    model = model_of(site, cell=4, max_uphill=30, max_downhill=30, max_side_slope=30)
+    assert len(members) > 30
+    assert np.isfinite(model.skids(site.xy[members[0]]).work_j_kg[members]).all()
 
 
 def test_a_climb_past_the_limit_is_made_in_zigzags():

@@ -39,7 +39,7 @@ class Residual:
         system[-1, -1] = 0
         self._inverse = np.linalg.inv(system)
         self._dual = self._inverse[:, :-1] @ self._missed_j
-        seen = max(-self._dual[:-1] @ self._missed_j, 0)
+        seen = max(float(-self._dual[:-1] @ self._missed_j), 0.0)
         self._scale = (_PRIOR_SEARCHES * self._prior + seen) / (_PRIOR_SEARCHES + count - 1)
 
     def mean_at(self, indices: Ints) -> Floats:

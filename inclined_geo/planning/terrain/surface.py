@@ -18,7 +18,7 @@ from .residual import Residual
 
 AIM = 4e-4  # the standard error to reach at the zones' edges, as a share of the work
 MOVES_TO_SEARCH = 200_000_000
-FEWEST_SEARCHES, MOST_SEARCHES = 40, 120
+FEWEST_SEARCHES, MOST_SEARCHES = 40, 70
 _WATCHED_NODES = 1500
 _CHUNK_NODES, _CHUNK_POINTS = 50_000, 4000
 _PROBES = 200
@@ -77,7 +77,7 @@ class Surface:
         allowed[finder.sites.nodes] = allowed[ground.nearest_node(np.vstack([finder.sites.between, near]))] = True
         whole_j = move.exact_j(near)[0] + finder.opening_at(near[None])[0]
         self._top_j = (1 + (max(ZONE_PERCENTS) + _BEYOND_PCT) / 100) * whole_j
-        self._missed_j = np.zeros(size)
+        self._missed_j: Floats = np.zeros(size)
         if grouping.off_m.any():
             matters = allowed & (longest_m <= limit_m + ground.cell_m)
             self._missed_j = _missed_j(move, grouping, self._work_j, matters, near)
