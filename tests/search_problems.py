@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
-from sites import plane_dem, shapes
+from sites import OUTSIDE, plane_dem, shapes
 
 from inclined_geo.planning.allowed import Allowed
 from inclined_geo.planning.fit import fit_plane
@@ -19,6 +19,11 @@ from inclined_geo.planning.search import place
 from inclined_geo.planning.site import Site
 
 NOWHERE = np.empty((0, 2))
+P654 = OUTSIDE / "tsplib" / "p654.tsp"
+
+
+def p654():
+    return np.array([line.split()[1:] for line in P654.read_text().splitlines() if line.strip()[:1].isdigit()], float)
 
 
 def on_plane(xy, mass_kg=None, slope_deg=0.0, on=None, avoid=None, roads=None, **values):

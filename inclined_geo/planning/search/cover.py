@@ -31,10 +31,6 @@ class Cover:
     at_least: int  # proven
     hopeless: Ints  # rows that no allowed site turned out to serve
 
-    @property
-    def proven(self) -> bool:
-        return len(self.xy) <= self.at_least
-
 
 def fewest(problem: Problem, candidates: Candidates, enough: int, rng: np.random.Generator) -> Cover:
     """New sites that serve all that the existing landings do not. Stops early at `enough` sites or fewer."""

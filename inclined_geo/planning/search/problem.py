@@ -57,6 +57,10 @@ class Layout:
     work_j: Floats
     score: Score
 
+    @property
+    def used_xy(self) -> Floats:
+        return self.xy[np.unique(self.owner[self.owner >= 0])]
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -112,6 +116,16 @@ class Problem:
         if is_quick(model):
             model, rows = model.with_logs(model.xy[rows] if xy is None else xy, mass_kg), np.arange(len(rows))
         return replace(self, model=model, rows=rows, mass_kg=mass_kg, existing_j_kg=self.existing_j_kg[kept])
+
+    @property
+    def exhaustive(self) -> bool:
+        """Whether the model's `best_site` is a proof. One that only searches well says so."""
+        return getattr(self.model, "exhaustive", True)
+
+    def single_site(self, start: Floats | None = None) -> Floats | None:
+        """The best site for all the logs, if there is one that keeps to the distance."""
+        site = self.model.best_site(self.rows, start) if len(self.rows) else None
+        return None if site is None or (self.limited and self.layout(site[None]).score.lost) else site
 
     def during(self, start: float, end: float) -> Problem:
         return replace(self, progress=self.progress.part(start, end))

@@ -6,30 +6,46 @@ that descent ends on joins the pool, so the good parts of different plans can be
 
 from __future__ import annotations
 
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints
-from .exact import optimum
 from .moves import Polisher, hand_over, mend, relax
 from .pool import Pool
+from .pricing import missing_sites
 from .problem import Layout, Problem, gathered, is_quick, spread
 from .swaps import Choice, search, shaken
+from .tree import Tree
 
 _TABLE_CELLS = 4_000_000
 _SLOW_TABLE_CELLS = 20_000_000
 _TRIAL_CELLS = 600_000_000  # trials times the size of the table
-_COMBINING = 100_000_000  # the effort of each search for the best of the pool
+_PRICINGS, _PRICING_EFFORT, _COMBINING_EFFORT = 5, 30_000_000, 100_000_000
+_RETURNS = 12  # a plan that descent alone comes back to this often has no rival left
 _MENDS = 300  # exact sites spent on bringing trials back within `max_distance`
 
 
 def roam(
     problem: Problem, sites: Floats, start: Floats, count: int | None, likely: int, rng: np.random.Generator
 ) -> Layout:
-    """The best plan found from these candidate sites. It serves every log that the sites `start` do."""
+    """The best plan found from these candidate sites. It serves every log that the sites `start` do.
+
+    Every landing has a log. There are fewer than `count` only if no more could be put to use.
+    """
     if is_quick(problem.model):
-        return _roam_quickly(problem, sites, start, count, int(np.clip(40 * likely, 1200, 4000)), rng)
-    return _roam_frugally(problem, sites, start, count, rng)
+        layout = _roam_quickly(problem, sites, start, count, int(np.clip(40 * likely, 1200, 4000)), rng)
+    else:
+        layout = _roam_frugally(problem, sites, start, count, rng)
+    # A landing that had a share of the gathered logs may have none of the real ones.
+    for _ in range(5):
+        if count is None or not layout.score.idle:
+            break
+        dearest = np.argsort(-layout.work_j, kind="stable")[: 4 * layout.score.idle + 20]
+        layout = _filled(problem, layout.used_xy, Polisher(problem).own_sites(dearest[:, None]), len(layout.xy))
+    return problem.layout(layout.used_xy) if layout.score.idle else layout
 
 
 def _first_choice(pool: Pool, start: Floats, count: int | None) -> list[int]:
@@ -57,9 +73,9 @@ def _roam_quickly(
 ) -> Layout:
     """Search on `size` logs that stand for all, then carry the plan over to ever more of them."""
     awkward: Ints = np.empty(0, np.intp)
-    for _ in range(4):
+    for part in pairwise((0.0, 0.65, 0.7, 0.75, 0.8)):
         few = gathered(problem, size, awkward)
-        found = _Roamer(few.during(0.0, 0.8), sites, count, rng).run(start)
+        found = _Roamer(few.during(*part), sites, count, rng).run(start)
         layout = found if few is problem else problem.layout(found.xy)
         missed = np.flatnonzero(layout.lost)
         layout = mend(Polisher(problem), layout)
@@ -82,9 +98,9 @@ def _rounds(problem: Problem, layout: Layout, most: int) -> int:
 
 
 def _filled(problem: Problem, start: Floats, others: Floats, count: int | None) -> Layout:
-    """The cover itself, with the most useful of the other sites added."""
+    """The sites `start`, with the most useful of the other sites added."""
     layout = problem.layout(start)
-    while count is not None and len(layout.xy) < count:
+    while count is not None and len(layout.xy) < count and len(others):
         now_j_kg = layout.work_j / problem.mass_kg
         saving_j = [
             (np.maximum(now_j_kg - block, 0) * problem.mass_kg).sum(axis=1) for _, block in problem.tables(others)
@@ -112,6 +128,7 @@ class _Roamer:
         self.pool = Pool(problem.during(0.0, 0.05), sites, spare=min(self.room - len(sites), len(sites)))
         self.seeds = len(self.pool.xy)
         self.same_m = 0.0
+        self.prices_j: Floats | None = None
 
     def run(self, start: Floats) -> Layout:
         problem, count = self.problem, self.count
@@ -124,18 +141,24 @@ class _Roamer:
             reach_m = np.hypot(*(problem.xy - best.xy[best.owner]).T)[best.owner >= 0]
             self.same_m = 0.003 * float(np.median(reach_m))
         cells = len(problem.rows) * min(self.room, self.seeds + 30 * landings)
-        trials = int(np.clip(_TRIAL_CELLS // cells, 10, min((12 if problem.limited else 30) + 4 * landings, 150)))
-        rivals = []
+        wanted = min((12 if problem.limited else 30) + 4 * landings, max(60, landings), 100)
+        trials = int(np.clip(_TRIAL_CELLS // cells, 10, wanted))
+        rivals, returns = [], 0
         for trial in range(trials):
             problem.progress.step(0.05 + 0.95 * trial / trials, f"Trying other places for {len(best.xy)} landings")
             self._make_room(best)
             moved = self._settle(self._shaken(best, trial))
+            returns += not best.score.beats(moved.score, 1e-5)
             for found in (moved, self._swapped(moved)):
+                returns = 0 if found.score.beats(best.score, 1e-5) else returns
                 best = found if _beats(found, best, count) else best
                 if problem.limited and not found.score.lost and not found.score.idle:
                     rivals.append(found)
-            if trial % 30 == 29 or trial == trials - 1:
+            if returns == _RETURNS:
+                break
+            if trial % 20 == 19 and landings >= 25 and trial < trials - 1:
                 best = self._combined(best)
+        best = self._combined(best)
         return self._freed(best, rivals) if problem.limited else best
 
     def _freed(self, best: Layout, rivals: list[Layout]) -> Layout:
@@ -156,9 +179,8 @@ class _Roamer:
             if trial % 2 or len(sites) < 2:
                 return np.vstack([sites, self._promising(best, 1)])
             return np.delete(sites, rng.integers(len(sites)), axis=0)
-        slots = rng.permutation(len(sites))[
-            : 1 + rng.integers(min(len(sites), 5) if self.problem.limited else len(sites))
-        ]
+        most = min(len(sites), 5) if self.problem.limited else len(sites)
+        slots = rng.permutation(len(sites))[: 1 + rng.integers(most)]
         if trial % 3 == 1:  # a short hop, which redraws the borders between landings
             seeds = self.pool.xy[: self.seeds]
             near = min(self.seeds, max(3, self.seeds // (3 * len(sites))))
@@ -191,12 +213,26 @@ class _Roamer:
         return layout
 
     def _combined(self, best: Layout) -> Layout:
+        """The best choice among all that the pool holds, and what the bound shows it to lack."""
+        pool, count, quiet = self.pool, self.count, replace(self.problem.progress, show=None)
         if len(best.xy) < 6 or best.score.lost or best.score.idle:
             return best
-        opened = self.pool.add(best.xy)
-        chosen, _ = optimum(self.pool.table, opened, self.count, _COMBINING, self.problem.progress.part(0, 0))
-        found = self._settle(self.pool.xy[chosen])
-        return found if _beats(found, best, self.count) else best
+        self._make_room(best)
+        shortlist: list[int] = []
+        for _ in range(min(len(best.xy) // 5, _PRICINGS)):
+            opened = pool.add(best.xy)
+            tree = Tree(pool.table, opened, count, quiet)
+            self.prices_j, share = tree.appraise(_PRICING_EFFORT, self.prices_j)
+            if tree.best != opened and _beats(found := self._settle(pool.xy[tree.best]), best, count):
+                best = found
+            shortlist += np.argsort(-share, kind="stable")[: 3 * len(opened)].tolist()
+            pool.add(missing_sites(pool, self.prices_j, len(opened), count is None, self.rng), within_m=self.same_m)
+        opened = pool.add(best.xy)
+        sites = np.union1d(shortlist, opened)
+        tree = Tree(pool.table.among(sites), np.searchsorted(sites, opened).tolist(), count, quiet)
+        tree.search(min(2_000_000 * len(opened), _COMBINING_EFFORT), self.prices_j)
+        found = self._settle(pool.xy[sites[tree.best]])
+        return found if _beats(found, best, count) else best
 
     def _make_room(self, best: Layout) -> None:
         size = len(self.pool.xy)

@@ -102,9 +102,19 @@ class Tree:
         spread_j = (table.best_j(best) - table.work_j.min(axis=1)).sum() + table.opening_j[best].sum()
         self._room_j = 0.3 * self._weight * (spread_j + TOLERANCE * self.score.size_j) / len(self._weight)
 
-    def search(self, effort: int) -> bool:
+    def appraise(self, effort: int, start_j: Floats | None) -> tuple[Floats, Floats]:
+        """The prices of the best bound on all choices, and how often that bound took each site."""
+        self._branches += 1
+        relaxed, share = self._bounded(self._root(start_j), self.count, effort)
+        self._descend(relaxed)
+        return relaxed.branch.prices_j, share
+
+    def _root(self, start_j: Floats | None) -> _Branch:
+        return _Branch((), np.arange(self.table.sites), self.table.best_j(self.best) if start_j is None else start_j)
+
+    def search(self, effort: int, start_j: Floats | None = None) -> bool:
         """Whether `best` is now proven."""
-        branches = [_Branch((), np.arange(self.table.sites), self.table.best_j(self.best))]
+        branches = [self._root(start_j)]
         while branches and self._spent < effort:
             self.progress.step(self._spent / effort, "Comparing choices of sites")
             branch = branches.pop()
@@ -148,6 +158,7 @@ class Tree:
         prices_j, room_j = np.minimum(branch.prices_j, otherwise_j), self._room_j
         earnings = self._earnings(branch.sites, prices_j + room_j, otherwise_j)
         direction, share, stride, stalled = np.zeros(len(weight)), np.zeros(table.sites), pace.stride, 0
+        pressed = np.zeros(len(weight), bool)
         for step in range(pace.steps):
             self.progress.check()
             self._spent += len(earnings.log) + 8 * len(weight) + _STEP_PAIRS
@@ -170,11 +181,14 @@ class Tree:
             direction = 0.7 * direction + short
             length = max(float((weight * direction**2).sum()), float((weight * short**2).sum()))
             prices_j = prices_j + stride * (self.known_j - least_j) / length * weight * direction
-            prices_j = np.minimum(prices_j, otherwise_j)
-            kept, beyond = now.verdicts(self.known_j, wanted is None)[0], prices_j > earnings.ceiling_j
-            if beyond.any() or kept.sum() < 0.7 * len(kept):
-                room_j = np.where(beyond, 2 * room_j, room_j)
-                earnings = self._earnings(earnings.sites[kept], prices_j + room_j, otherwise_j)
+            # Listing the pairs again costs as much as many steps, so prices wait a while at their ceilings.
+            pressed |= (prices_j > earnings.ceiling_j) & (earnings.ceiling_j < otherwise_j)
+            prices_j = np.minimum(prices_j, earnings.ceiling_j)
+            if step % 20 == 19:
+                kept = np.isin(earnings.sites, best.branch.sites[best.verdicts(self.known_j, wanted is None)[0]])
+                if pressed.any() or kept.sum() < 0.7 * len(kept):
+                    room_j, pressed = np.where(pressed, 1.5 * room_j, room_j), np.zeros(len(weight), bool)
+                    earnings = self._earnings(earnings.sites[kept], prices_j + room_j, otherwise_j)
         return best, share
 
     def _earnings(self, sites: Ints, ceiling_j: Floats, otherwise_j: Floats) -> _Earnings:
