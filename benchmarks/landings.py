@@ -82,16 +82,14 @@ def beside_spopt():
         return [site.value() > 0.5 for site in solved.fac_vars]
 
     placed(hillside(20), 2)
-    print("| 5 of 100 sites, 1,000 logs | Our MJ | spopt's MJ | Proven | Our seconds | spopt's | Times faster |")
-    print("|---|---|---|---|---|---|---|")
-    for seed in range(3):
-        sites = np.random.default_rng(100 + seed).uniform(0, 1000, (100, 2))
-        model = hillside(1000, seed, on=sites)
-        found, ours_s = timed(placed, model, 5)
-        chosen, theirs_s = timed(by_spopt, model.table(sites), model.mass_kg)
-        ours, theirs = (totals(model, xy)[1] / 1e6 for xy in (found.xy, sites[chosen]))
-        cells = f"{ours:.4f} | {theirs:.4f} | {found.proven} | {ours_s:.3f} | {theirs_s:.1f} | {theirs_s / ours_s:.0f}"
-        print(f"| Stand {seed + 1} | {cells} |", flush=True)
+    sites = np.random.default_rng(100).uniform(0, 1000, (100, 2))
+    model = hillside(1000, on=sites)
+    found, ours_s = timed(placed, model, 5)
+    chosen, theirs_s = timed(by_spopt, model.table(sites), model.mass_kg)
+    print("| 5 of 100 sites, 1,000 logs | Work in MJ | Seconds | Times ours |\n|---|---|---|---|")
+    ours = f"inclined-geo, {'proven' if found.proven else 'not proven'}"
+    for name, xy, seconds in ((ours, found.xy, ours_s), ("spopt PMedian with CBC", sites[chosen], theirs_s)):
+        print(f"| {name} | {totals(model, xy)[1] / 1e6:.4f} | {seconds:.3f} | {seconds / ours_s:.0f} |")
 
 
 PARTS = {"p654": standard_test, "large": large, "spopt": beside_spopt}

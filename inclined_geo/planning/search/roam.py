@@ -22,7 +22,8 @@ from .tree import Tree
 
 _TABLE_CELLS = 4_000_000
 _SLOW_TABLE_CELLS = 20_000_000
-_TRIAL_CELLS = 600_000_000  # trials times the size of the table
+_TRIAL_CELLS = 2_500_000_000  # table entries that all the trials together may look at
+_MOST_SHAKEN = 100
 _PRICINGS, _PRICING_EFFORT, _COMBINING_EFFORT = 5, 30_000_000, 100_000_000
 _RETURNS = 12  # a plan that descent alone comes back to this often has no rival left
 _MENDS = 300  # exact sites spent on bringing trials back within `max_distance`
@@ -73,6 +74,9 @@ def _roam_quickly(
 ) -> Layout:
     """Search on `size` logs that stand for all, then carry the plan over to ever more of them."""
     awkward: Ints = np.empty(0, np.intp)
+    if len(start):  # the logs that a cover only just reaches are those that a plan for the others would lose
+        away_m = np.where(problem.loss > 0, cKDTree(start).query(problem.xy)[0], 0)
+        awkward = np.sort(np.argsort(-away_m, kind="stable")[: min(size // 4, 20 * len(start))])
     for part in pairwise((0.0, 0.65, 0.7, 0.75, 0.8)):
         few = gathered(problem, size, awkward)
         found = _Roamer(few.during(*part), sites, count, rng).run(start)
@@ -140,8 +144,9 @@ class _Roamer:
         if len(chosen) and not problem.limited:
             reach_m = np.hypot(*(problem.xy - best.xy[best.owner]).T)[best.owner >= 0]
             self.same_m = 0.003 * float(np.median(reach_m))
-        cells = len(problem.rows) * min(self.room, self.seeds + 30 * landings)
-        wanted = min((12 if problem.limited else 30) + 4 * landings, max(60, landings), 100)
+        pooled = min(self.room, self.seeds + 30 * landings)
+        cells = pooled * (4 * len(problem.rows) + landings * min(landings, _MOST_SHAKEN) // 2)
+        wanted = min((12 if problem.limited else 30) + 4 * landings, max(60, landings), 80)
         trials = int(np.clip(_TRIAL_CELLS // cells, 10, wanted))
         rivals, returns = [], 0
         for trial in range(trials):
@@ -179,7 +184,7 @@ class _Roamer:
             if trial % 2 or len(sites) < 2:
                 return np.vstack([sites, self._promising(best, 1)])
             return np.delete(sites, rng.integers(len(sites)), axis=0)
-        most = min(len(sites), 5) if self.problem.limited else len(sites)
+        most = min(len(sites), 5 if self.problem.limited else _MOST_SHAKEN)
         slots = rng.permutation(len(sites))[: 1 + rng.integers(most)]
         if trial % 3 == 1:  # a short hop, which redraws the borders between landings
             seeds = self.pool.xy[: self.seeds]

@@ -27,10 +27,18 @@ class Choice:
         logs = len(table.otherwise_j)
         self._owner = np.zeros(logs, np.intp)
         self._first_j, self._second_j = np.full(logs, np.nan), np.full(logs, np.nan)
-        # What opening a site would save these logs, and what closing their own would then add.
-        self._saving_j: Floats = np.zeros((len(self.chosen) + 1, table.sites))
-        self._extra_j: Floats = np.zeros_like(self._saving_j)
+        self._prices_j = np.zeros((2, len(self.chosen) + 1, table.sites))  # with spare rows as it grows
         self._update(np.arange(logs))
+
+    @property
+    def _saving_j(self) -> Floats:
+        """What opening each site would save each slot's logs."""
+        return self._prices_j[0, : len(self.chosen) + 1]
+
+    @property
+    def _extra_j(self) -> Floats:
+        """What closing their own would then add."""
+        return self._prices_j[1, : len(self.chosen) + 1]
 
     def fill(self, count: int) -> None:
         """Add the best site that some log needs until `count` are needed, or no site would save any work."""
@@ -65,13 +73,15 @@ class Choice:
 
     def add(self, site: int) -> None:
         self.chosen.append(site)
-        blank = np.zeros((1, self.table.sites))
-        self._saving_j, self._extra_j = np.vstack([self._saving_j, blank]), np.vstack([self._extra_j, blank])
+        rows = len(self.chosen) + 1
+        if rows > self._prices_j.shape[1]:
+            self._prices_j = np.pad(self._prices_j, ((0, 0), (0, 4 + rows // 4), (0, 0)))
+        self._prices_j[:, rows - 1] = 0
         self._update(np.flatnonzero(self.table.work_j[:, site] < self._second_j))
 
     def drop(self, slot: int) -> None:
         rows = np.flatnonzero(self.table.work_j[:, self.chosen.pop(slot)] <= self._second_j)
-        self._saving_j, self._extra_j = np.delete(self._saving_j, slot + 1, 0), np.delete(self._extra_j, slot + 1, 0)
+        self._prices_j[:, slot + 1 : -1] = self._prices_j[:, slot + 2 :]
         self._owner[self._owner == slot + 1] = 0
         self._owner[self._owner > slot + 1] -= 1
         self._update(rows)

@@ -171,7 +171,7 @@ class Tree:
             best = now if least_j > best.branch.least_j else best
             share *= 1 - (weight_now := max(0.05, 1 / (step + 1)))
             share[earnings.sites[taken]] += weight_now
-            if pace is _AT_ROOT and step % 50 == 49:
+            if pace is _AT_ROOT and step % 150 == 149 and self._spent < effort / 4:
                 self._descend(now)
             if stalled >= pace.patience:
                 stride, stalled = stride / 2, 0
@@ -201,7 +201,7 @@ class Tree:
         if start and frozenset(start) not in self._seen and set(start) != set(self.best):
             self._seen.add(frozenset(start))
             sites = np.union1d(relaxed.branch.sites, np.array(start, np.intp))
-            self._spent += 5 * len(sites) * len(self._weight)
+            self._spent += len(sites) * (5 * len(self._weight) + len(start) ** 2)
             choice = Choice(self.table.among(sites), np.searchsorted(sites, start).tolist(), self.progress)
             self._offer(sites[choice.descend(self.count)].tolist())
 
