@@ -128,6 +128,22 @@ def test_a_zero_collar_is_no_height_even_beside_declared_nodata():
     assert said(found.warnings, "exactly 0")
 
 
+@pytest.mark.parametrize("mark, z_unit", [(-99, "m"), (-1, "m"), (-99.9, "m"), (8888, "m"), (9999, "ft")])
+def test_an_undeclared_mark_that_could_be_a_height_shows_by_standing_apart(mark, z_unit):
+    values = np.where(np.arange(120) < 25, mark, hill()[0])
+    found = prepared(tiles=raster(values, NORTH_UP), z_unit=z_unit)
+    assert np.isnan(whole(found.site).values).sum() == 25 * 120
+    assert said(found.warnings, "no value")
+
+
+@pytest.mark.parametrize("shift, z_unit", [(-800, "m"), (-700, "m"), (9300, "ft")])
+def test_such_marks_are_heights_where_the_ground_leads_up_to_them(shift, z_unit):
+    values = np.round(hill()[0] + shift)
+    found = prepared(tiles=raster(values, NORTH_UP), z_unit=z_unit)
+    assert np.isin(values, (-99, -1, 9999)).any() and np.isfinite(whole(found.site).values).all()
+    assert not found.warnings
+
+
 def test_zero_is_a_height_on_a_shore():
     values = np.maximum(hill()[0] - 680, 0)
     np.testing.assert_array_equal(whole(prepared(tiles=raster(values, NORTH_UP)).site).values, values[::-1])

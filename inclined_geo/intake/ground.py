@@ -51,7 +51,7 @@ def dem_of(mosaics: Sequence[Mosaic], frame: SiteFrame, xy: Floats, options: Opt
         origin, cell_m = first.origin * frame.unit_m, np.diag(first.axes) * frame.unit_m
     else:
         origin, cell_m = np.zeros(2), np.full(2, _cell_m(first, conversion, xy))
-        remarks.notes.append(f"The DEM was resampled to {cell_m[0]:g} m cells, as its own are not upright true metres.")
+        remarks.notes.append(f"The DEM was resampled to {cell_m[0]:g} m cells that face north and are true to scale.")
     if len(placed) > 1:
         remarks.notes.append(
             f"The DEM's tiles lie on different grids, and were joined on one of {cell_m[0]:g} m cells."

@@ -26,7 +26,7 @@ class Tile:
     row_order: int  # -1 where the file runs the other way
     column_order: int
     z_unit_m: float = 1.0
-    zero_is_nodata: bool = False
+    marks_m: tuple[float, ...] = ()  # heights that were found to stand for no value
 
     def read(self, row: int, column: int, rows: int, columns: int, as_declared: bool) -> Floats:
         info = self.raster.info
@@ -42,8 +42,8 @@ class Tile:
                 marks += (-999.0,)
             if not info.nodata:
                 marks += USUAL_MARKS
-            if self.zero_is_nodata:
-                heights_m[heights_m == 0] = np.nan
+            for mark_m in self.marks_m:
+                heights_m[heights_m == mark_m] = np.nan
         for mark in marks:
             heights_m[stored == mark] = np.nan
         return heights_m[:: self.row_order, :: self.column_order]

@@ -14,14 +14,14 @@ from .mosaic import Mosaic
 from .remarks import Remarks
 
 _WHOLE, _PATCH, _PATCHES, _RIM = 512, 96, 6, 16  # cells along a side, but for the number of patches
-# Ground does not drop from this height to exactly 0 with nothing in between.
-_CLIFF_M = 30.0
+# Ground does not drop, or rise, this far to one exact height with nothing in between.
+_CLIFF_M, _TOWER_M = 30.0, 300.0
 _STEEPEST = np.tan(np.radians(55))
 _MOST_MARKS = 4
 
 
 def probed(mosaic: Mosaic, conversion: Conversion, xy: Floats, remarks: Remarks) -> Mosaic:
-    """The mosaic, with 0 as nodata where that is what it evidently is. `xy` is in the site's metres."""
+    """The mosaic, with the heights that evidently stand for no value. `xy` is in the site's metres."""
     places = conversion.from_site(xy)
     cells = mosaic.cells(places[mosaic.covers(places)])
     if not len(cells):
@@ -34,21 +34,35 @@ def probed(mosaic: Mosaic, conversion: Conversion, xy: Floats, remarks: Remarks)
     corners = conversion.to_site(mosaic.positions(cells[0] + np.array([(0, 0), (1, 0), (0, 1)])))
     _check_slope(patches, np.hypot(*(corners[1:] - corners[0]).T), remarks)
 
-    heights_m = heights_m[np.isfinite(heights_m)]
-    others_m = heights_m[heights_m != 0]
-    if len(heights_m) and not len(others_m):
+    marks_m = _marks_m(heights_m[np.isfinite(heights_m)], remarks)
+    return replace(mosaic, tiles=tuple(replace(tile, marks_m=marks_m) for tile in mosaic.tiles))
+
+
+def _marks_m(heights_m: Floats, remarks: Remarks) -> tuple[float, ...]:
+    """Marks such as 0, -99 or 9999 ft could be heights. They show by standing apart from all the ground."""
+    levels_m, counts = np.unique(heights_m, return_counts=True)
+    if levels_m.tolist() == [0]:
         remarks.warnings.append(
             "The DEM is exactly 0 all around the logs, and was taken as level ground. "
             "Check that it has heights there, and that 0 is not its mark for no value."
         )
-    elif len(others_m) and others_m.min() > _CLIFF_M:
-        if len(others_m) < len(heights_m):
-            remarks.warnings.append(
-                f"The DEM has cells of exactly 0 beside ground of {others_m.min():.0f} m and more. "
-                "They were taken as having no value."
-            )
-        return replace(mosaic, tiles=tuple(replace(tile, zero_is_nodata=True) for tile in mosaic.tiles))
-    return mosaic
+    marks_m = []
+    if len(levels_m) > 2:
+        if counts[0] > 1 and levels_m[0] < min(0, levels_m[1] - _CLIFF_M):
+            marks_m.append(float(levels_m[0]))
+        if counts[-1] > 1 and levels_m[-1] > levels_m[-2] + _TOWER_M:
+            marks_m.append(float(levels_m[-1]))
+    ground_m = levels_m[~np.isin(levels_m, marks_m)]
+    above_m = ground_m[ground_m != 0]
+    if len(above_m) and above_m[0] > _CLIFF_M:
+        ground_m = above_m
+        marks_m.append(0.0)
+    for mark_m in levels_m[np.isin(levels_m, marks_m)]:
+        remarks.warnings.append(
+            f"The DEM has cells of exactly {mark_m:g} m beside ground of {ground_m[0]:.0f} to {ground_m[-1]:.0f} m. "
+            "They were taken as having no value."
+        )
+    return tuple(marks_m)
 
 
 def _windows(cells: Floats) -> list[tuple[int, int, int, int]]:
