@@ -67,14 +67,18 @@ class SiteFrame:
         return Conversion(self.output.projections, WGS84, self.crs, self.unit_m).from_site(xy) if self.crs else None
 
     def output_bearings(self, xy: Floats, bearings_deg: Floats) -> Floats:
-        if self.output.crs is None:
-            return np.array(bearings_deg, float)
-        turn = np.radians(bearings_deg)
-        start = self.to_output(xy)
-        east, north = (self.to_output(xy + np.column_stack([np.sin(turn), np.cos(turn)])) - start).T
-        if self.output_in_degrees:
-            east = ((east + 180) % 360 - 180) * _east_per_north(start[:, 1])
-        return np.asarray(np.degrees(np.arctan2(east, north)) % 360)
+        if self.output.crs is not None:
+            here, to_east, to_north = self.to_output(xy[0] + np.array([(0, 0), (1, 0), (0, 1)]))
+            # Some grids count south and west. Their y axis is nobody's north, so true north stands in.
+            true = self.output_in_degrees or to_east[0] <= here[0] or to_north[1] <= here[1]
+            convert = (self.conversion(WGS84) if true else self.output).from_site
+            turn, start = np.radians(bearings_deg), convert(xy)
+            east, north = (convert(xy + np.column_stack([np.sin(turn), np.cos(turn)])) - start).T
+            if true:
+                east = ((east + 180) % 360 - 180) * _east_per_north(start[:, 1])
+            bearings_deg = np.degrees(np.arctan2(east, north))
+        # Rounded first, or a hair west of north would come out as 360.
+        return np.asarray(np.round(bearings_deg, 4) % 360)
 
 
 def local_frame(projections: Projections, unit_m: float) -> SiteFrame:

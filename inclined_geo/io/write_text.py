@@ -12,7 +12,8 @@ import numpy as np
 import shapely
 
 from ..output import columns
-from ..output.degrees import in_degrees, without_empties
+from ..output.degrees import DECIMALS, in_degrees, without_empties
+from ..output.tables import in_one_piece
 from ..planning.arrays import Objects
 from ..planning.progress import Progress
 from .projections import PyprojProjections
@@ -55,6 +56,8 @@ def write_geojson(sheet: Sheet, path: Path, progress: Progress) -> list[str]:
         told = ["GeoJSON cannot say that coordinates are a local grid, so other programs will take them for degrees."]
     else:
         geometry, told = in_degrees(sheet.table, sheet.crs, PyprojProjections())
+        counts = shapely.get_num_coordinates(geometry)
+        geometry = shapely.transform(geometry, lambda lonlat: in_one_piece(lonlat, counts).round(DECIMALS))
         geometry = _with_heights(geometry, np.asarray(sheet.table.geometry))
     if sheet.table.name == "zones":
         # Outer rings run anticlockwise in GeoJSON, and clockwise once normalized.

@@ -18,7 +18,9 @@ def in_degrees(table: Table, crs: str, projections: Projections) -> tuple[Object
     xy, owner = shapely.get_coordinates(geometry, return_index=True)
     if not len(xy):
         return geometry, []
-    lonlat = projections.transform(xy, crs, "EPSG:4326").round(DECIMALS)
+    lonlat = projections.transform(xy, crs, "EPSG:4326")
+    longitude = np.nan_to_num(lonlat[:, 0], posinf=0, neginf=0)
+    lonlat = np.column_stack([lonlat[:, 0] - 360 * np.round(longitude / 360), lonlat[:, 1]]).round(DECIMALS)
     lost = np.unique(owner[~np.isfinite(lonlat).all(axis=1)])
     geometry = shapely.set_coordinates(shapely.force_2d(geometry), np.nan_to_num(lonlat))
     geometry[lost] = None

@@ -151,9 +151,10 @@ def routes(outcome: Outcome) -> Table:
     first_points = np.cumsum([0, *(len(part.xy) for part in parts)])
     starts = [part.offsets[:-1] + first for part, first in zip(parts, first_points[:-1], strict=True)]
     xy = np.concatenate([part.xy for part in parts])
+    offsets = np.concatenate([*starts, [len(xy)]])
     return _table(
         "routes",
-        Lines(outcome.prepared.frame.to_output(xy) if len(xy) else xy, np.concatenate([*starts, [len(xy)]])),
+        Lines(_placed(outcome, xy, np.diff(offsets)), offsets),
         landing_id=np.concatenate([part.landing for part in parts]) + first_ids,
         mass_t=np.concatenate([part.mass_kg for part in parts]) / 1000,
     )
@@ -229,9 +230,24 @@ def _first_ids(result: Result) -> Ints:
 def _in_output(outcome: Outcome, geometries: Sequence[shapely.Geometry | None]) -> Objects:
     found = np.empty(len(geometries), object)
     found[:] = geometries
-    if shapely.is_empty(found).all():
-        return found
-    return np.asarray(shapely.transform(found, outcome.prepared.frame.to_output))
+    return np.asarray(shapely.transform(found, lambda xy: _placed(outcome, xy, shapely.get_num_coordinates(found))))
+
+
+def _placed(outcome: Outcome, xy: Floats, counts: Ints) -> Floats:
+    """The corners of shapes with these many corners each, in the output's CRS."""
+    frame = outcome.prepared.frame
+    if not len(xy):
+        return xy
+    return in_one_piece(frame.to_output(xy), counts) if frame.output_in_degrees else frame.to_output(xy)
+
+
+def in_one_piece(lonlat: Floats, counts: Ints) -> Floats:
+    """A shape on the 180th meridian stays on the side of its last corner, or it would be drawn around the globe."""
+    longitude = lonlat[:, 0]
+    if not len(lonlat) or np.ptp(longitude) < 180:
+        return lonlat
+    last = longitude[np.repeat(np.cumsum(counts) - 1, counts)]
+    return np.column_stack([longitude - 360 * np.round((longitude - last) / 360), lonlat[:, 1:]])
 
 
 def _as_text(value: Any) -> str | None:

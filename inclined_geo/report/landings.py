@@ -10,7 +10,6 @@ from ..output.outcome import Outcome
 from ..output.tables import numbered, rows_were_split
 from .map import colours_of
 from .markup import Column, Html, join, paragraph, section, table, tag
-from .view import in_degrees
 from .words import amount, decimals_for, latitude, longitude, number, stand_name
 from .zones import shown_percents
 
@@ -49,7 +48,7 @@ def landings(outcome: Outcome, summary: dict[str, Any]) -> Html:
 
 def _places(outcome: Outcome, summary: dict[str, Any], first: Column, rows: list[dict[str, Any]]) -> list[Html]:
     on_earth = summary["crs"] is not None and any(row["latitude"] is not None for row in rows)
-    degrees = in_degrees(outcome.prepared.frame, outcome.result.stands[0].gravity_xy)
+    degrees = outcome.prepared.frame.output_in_degrees
     stands = [stand for _, stand in numbered(outcome.result)]
     names = [stand_name(row["stand"]) if outcome.options.by and stands[row["landing_id"] - 1] else "" for row in rows]
     columns = [

@@ -18,8 +18,6 @@ LEAST_SPAN_M = 80.0
 # The border holds the scale bar and the north arrow, so that they cover no log.
 BORDER = 0.075
 FLATTEST, TALLEST = 0.5, 1.0  # height over width
-# Only a degree is this long.
-DEGREE_M = 5000.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ class View:
         if not len(xy):
             return np.empty((0, 2))
         placed = np.array(self.frame.to_output(np.asarray(xy, float)))
-        if self.unit_m[1] > DEGREE_M:
+        if self.frame.output_in_degrees:
             # A site on the 180th meridian stays in one piece.
             placed[:, 0] -= 360 * np.round((placed[:, 0] - self.bounds[0]) / 360)
         return placed
@@ -103,12 +101,6 @@ def view_around(frame: Frame, xy: Floats, tallest: float = TALLEST) -> View:
     half = np.array([max(width_m, height_m / tallest), max(height_m, width_m * FLATTEST)]) / unit_m / 2
     (x0, y0), (x1, y1) = (low + high) / 2 - half, (low + high) / 2 + half
     return View(frame, (float(x0), float(y0), float(x1), float(y1)), units)
-
-
-def in_degrees(frame: Frame, xy: tuple[float, float]) -> bool:
-    """Whether the output's coordinates near this point are longitude and latitude."""
-    here, north = frame.to_output(np.array([xy, (xy[0], xy[1] + 1)]))
-    return bool(np.hypot(*(north - here)) * DEGREE_M < 1)
 
 
 def true_bearing_deg(frame: Frame, xy: Floats, step: Floats) -> float | None:
