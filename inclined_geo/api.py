@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import geopandas as gpd
 import pandas as pd
 
-from .core.errors import InclinedGeoWarning
+from .core.errors import InclinedGeoWarning, InputError
 from .io import run, write
 from .io.write_frames import frame_of
-from .output import summary, tables, wording
+from .output import summary, tables
 from .output.reference import described
 from .planning.options import OPTIONS
 from .planning.progress import Progress
@@ -87,7 +87,7 @@ class Plan:
         return "\n".join([summary.text(self._outcome), *([""] if told else []), *told])
 
     def __repr__(self) -> str:
-        return f"<Plan: {wording.headline(summary.summary(self._outcome))}>"
+        return f"<Plan: {summary.text(self._outcome).splitlines()[0]}>"
 
     def _repr_html_(self) -> str:
         first, _, rest = str(self).partition("\n")
@@ -166,6 +166,8 @@ def plan(
         Called often, with the fraction done and a few words.
     """
     values = {name: value for name, value in locals().items() if name in OPTIONS}
+    if progress is not None and not callable(progress):
+        raise InputError("`progress` must be a function of the fraction done and a few words, such as `print`.")
     finished, told = run.run(logs, dem, values, None, overwrite, Progress(progress))
     _warn([*finished.outcome.warnings, *told])
     return Plan(finished)

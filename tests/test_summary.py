@@ -112,3 +112,18 @@ def test_the_manual_names_every_key_and_field(dem):
     page = (ROOT / "docs" / "outputs.md").read_text(encoding="utf-8")
     names = {*keys(summary), *(field for fields in FIELDS.values() for field in fields)}
     assert {name for name in names if f"`{name}`" not in page} == set()
+
+
+def test_no_saving_is_a_percentage_where_sliding_logs_cancel_the_work_of_others(tmp_path):
+    plan = planned(scattered(), write_dem(tmp_path / "steep.tif", 32), on=line((-200, -60), (200, -60)))
+    saving = plan.summary["saving_over_centre_of_gravity"]
+    assert plan.summary["work_mj"] > 0 and saving["saving_mj"] > 0 and saving["saving_pct"] is None
+    assert re.search(r"Saving: +[\d.]+ MJ less work", str(plan))
+
+
+def test_the_patches_of_a_polygon_are_not_counted_as_logs(dem, tmp_path):
+    stand = gpd.GeoDataFrame({"t": [400]}, geometry=[shapely.box(EAST, NORTH, EAST + 200, NORTH + 100)], crs=CRS)
+    plan = planned(stand, dem, weight="t", unit="t")
+    assert repr(plan).startswith("<Plan: 1 landing for 400.0 t of timber:")
+    plan.to_file(tmp_path / "plan.gpx")
+    assert "<desc>400.0 t</desc>" in (tmp_path / "plan.gpx").read_text("utf-8")

@@ -13,10 +13,10 @@ import shapely
 
 from .. import __version__
 from ..intake.sources import Projections
+from ..intake.wording import counted
 from . import tables
 from .degrees import DECIMALS, in_degrees
 from .outcome import Outcome
-from .wording import counted
 
 Row = dict[str, Any]
 
@@ -34,7 +34,7 @@ _STYLES = {
 def write_gpx(outcome: Outcome, path: Path, projections: Projections) -> list[str]:
     """Landings are waypoints. The zones' outlines and any trails are tracks; a receiver has no room for the rest."""
     told: list[str] = []
-    features = partial(_features, outcome, projections, told)
+    features, spread = partial(_features, outcome, projections, told), tables.rows_were_split(outcome)
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f'{_DECLARATION}<gpx version="1.1" creator="inclined-geo {__version__}" ')
         file.write('xmlns="http://www.topografix.com/GPX/1/1">\n')
@@ -43,7 +43,8 @@ def write_gpx(outcome: Outcome, path: Path, projections: Projections) -> list[st
         for row, point in features(tables.landings(outcome)):
             height = "" if row["elevation_m"] is None else f"<ele>{row['elevation_m']:.2f}</ele>"
             stand = "" if row["stand"] is None else f"Stand {row['stand']}: "
-            about = f"{stand}{counted(row['n_logs'], 'log')}, {row['mass_t']:,.1f} t"
+            logs = "" if spread else f"{counted(row['n_logs'], 'log')}, "
+            about = f"{stand}{logs}{row['mass_t']:,.1f} t"
             file.write(
                 f"<wpt {_lat_lon(point.x, point.y)}>{height}<name>{_title('landings', row)}</name>"
                 f"<desc>{_escaped(about)}</desc></wpt>\n"

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from ..intake.prepared import Prepared
 from ..planning.options import Options
-from ..planning.result import Result
+from ..planning.result import Result, StandPlan
 
 
 @dataclass(frozen=True)
@@ -20,3 +21,9 @@ class Outcome:
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.prepared.warnings + self.result.warnings
+
+
+def slides(outcome: Outcome, stand: StandPlan, mu: float | None = None) -> bool:
+    """Whether the stand's plane is past the friction angle, where work is no measure of effort."""
+    tangent = math.tan(math.radians(stand.plane.slope_deg))
+    return outcome.options.model == "plane" and tangent >= (mu or outcome.options.mu)

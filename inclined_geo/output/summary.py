@@ -15,7 +15,7 @@ from ..planning.result import OK, STATUSES, Result, StandPlan
 from . import tables
 from .assumptions import assumptions
 from .fields import FORMAT_VERSION
-from .outcome import Outcome
+from .outcome import Outcome, slides
 from .wording import in_words
 
 
@@ -31,8 +31,8 @@ def summary(outcome: Outcome) -> dict[str, Any]:
         "crs": tables.crs_of(outcome),
         **totals,
         "proven_optimal": searched and all(stand.proven for stand in result.stands),
-        "saving_over_centre_of_gravity": _saving(result, lambda stand: stand.gravity_work_j),
-        "saving_over_plane": _saving(result, lambda stand: stand.plane_work_j),
+        "saving_over_centre_of_gravity": _saving(outcome, lambda stand: stand.gravity_work_j),
+        "saving_over_plane": _saving(outcome, lambda stand: stand.plane_work_j),
         "cost": _cost(result, totals["mass_t"]),
         "landings": _landings(outcome),
         "stands": [
@@ -55,7 +55,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
 
 def text(outcome: Outcome) -> str:
     """Short at any size. It leaves the warnings to the front door, and has options in backticks."""
-    return in_words(summary(outcome))
+    return in_words(summary(outcome), tables.rows_were_split(outcome))
 
 
 def _plain(value: Any) -> Any:
@@ -75,17 +75,18 @@ def _totals(stands: Sequence[StandPlan]) -> dict[str, Any]:
     }
 
 
-def _saving(result: Result, other_j: Callable[[StandPlan], float | None]) -> dict[str, Any] | None:
+def _saving(outcome: Outcome, other_j: Callable[[StandPlan], float | None]) -> dict[str, Any] | None:
     """Over those stands only in which the other landings reach the same timber."""
-    pairs = [(stand, other) for stand in result.stands if (other := other_j(stand)) is not None]
+    pairs = [(stand, other) for stand in outcome.result.stands if (other := other_j(stand)) is not None]
     if not pairs:
         return None
     ours = math.fsum(landing.work_j for stand, _ in pairs for landing in stand.landings)
     theirs = math.fsum(other for _, other in pairs)
+    # A share means nothing where the negative work of sliding logs cancels that of the others.
+    comparable = theirs > 0 and not any(slides(outcome, stand) for stand, _ in pairs)
     return {
         "saving_mj": (theirs - ours) / 1e6,
-        # A share of work that is zero or negative means nothing.
-        "saving_pct": 100 * (theirs - ours) / theirs if theirs > 0 and ours >= 0 else None,
+        "saving_pct": 100 * (theirs - ours) / theirs if comparable else None,
         "their_work_mj": theirs / 1e6,
         "n_stands": len(pairs),
     }

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from ..intake.wording import counted
+
 MOST_LISTED = 10
 MOST_FAILURES_LISTED = 3
 
@@ -23,17 +25,14 @@ _LEFT_OUT = {
 }
 
 
-def in_words(summary: dict[str, Any]) -> str:
-    lines = [headline(summary), *_landings(summary), ""]
-    for label, text in _figures(summary):
+def in_words(summary: dict[str, Any], spread: bool) -> str:
+    """`spread` timber lies on points that were made from polygons, whose number is no count of logs."""
+    lines = [_headline(summary, spread), *_landings(summary), ""]
+    for label, text in _figures(summary, "point" if spread else "log"):
         lines.append(f"{label + ':':<10}{text}")
     if summary["assumptions"]:
         lines += ["", "Assumed:", *(f"  {text}" for text in summary["assumptions"])]
     return "\n".join(lines)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def printable(text: str | None) -> str:
@@ -47,7 +46,7 @@ def _amount(value: float) -> str:
     return f"{value:,.{1 if size >= 10 or size == 0 else 2 if size >= 1 else 3}f}"
 
 
-def headline(summary: dict[str, Any]) -> str:
+def _headline(summary: dict[str, Any], spread: bool) -> str:
     kept = [(landing["x"], landing["y"]) for landing in summary["landings"] if landing["position"] == "existing"]
     # An existing landing has a row for each stand that it serves.
     existing, new, stands = len(set(kept)), len(summary["landings"]) - len(kept), summary["stands"]
@@ -65,7 +64,9 @@ def headline(summary: dict[str, Any]) -> str:
         verdict = f"proven optimal in {counted(proven, 'stand')}, the best found in the rest"
     else:
         verdict = "the best found, not proven optimal"
-    return f"{what} for {counted(summary['n_logs'], 'log')} ({_amount(summary['mass_t'])} t){where}: {verdict}."
+    mass = f"{_amount(summary['mass_t'])} t"
+    timber = f"{mass} of timber" if spread else f"{counted(summary['n_logs'], 'log')} ({mass})"
+    return f"{what} for {timber}{where}: {verdict}."
 
 
 def _landings(summary: dict[str, Any]) -> Iterator[str]:
@@ -88,7 +89,7 @@ def _place(landing: dict[str, Any]) -> str:
     return degrees if in_degrees else f"x {x:.1f}, y {y:.1f} ({degrees})"
 
 
-def _figures(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _figures(summary: dict[str, Any], noun: str) -> Iterator[tuple[str, str]]:
     yield "Slope", _slope(summary["landings"])
     cells = sorted({stand["cell_m"] for stand in summary["stands"]} - {None})
     if cells:
@@ -104,7 +105,7 @@ def _figures(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["cost"]:
         yield "Cost", _cost(summary)
     left_out = [
-        f"{counted(part['n_logs'], 'log')} {_LEFT_OUT[status]}"
+        f"{counted(part['n_logs'], noun)} {_LEFT_OUT[status]}"
         + (f" ({_amount(part['mass_t'])} t)" * bool(part["mass_t"]))
         for status, part in summary["left_out"].items()
         if part["n_logs"]
@@ -126,7 +127,7 @@ def _slope(landings: list[dict[str, Any]]) -> str:
         return low if low == high else f"{low} to {high}"
     first = planned[0]
     facing = "level" if first["upslope_deg"] is None else f"rising towards {round(first['upslope_deg']) % 360}°"
-    return f"{slopes[0]:.1f}°, {facing}; the ground lies {first['plane_rmse_m']:.1f} m (RMS) from that plane"
+    return f"{slopes[0]:.1f}°, {facing}; the ground lies {first['plane_rmse_m']:.1f} m (RMSE) from that plane"
 
 
 def _saving(summary: dict[str, Any], key: str, other: str) -> str:

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..output.outcome import Outcome
-from ..output.wording import counted
+from ..intake.wording import counted
+from ..output.outcome import Outcome, slides
 from ..planning.result import Analysis, StandPlan, Totals
 from .markup import Column, Html, bars, paragraph, section, table, tag
-from .overview import slides
 from .words import amount, amounts, number, percent, stand_name, tonnes
 
 # Sums of the same masses in another order differ by far less than this.
@@ -75,7 +74,7 @@ def _savings(outcome: Outcome, summary: dict[str, Any]) -> list[str]:
             sentences.append(f"The plan cannot be compared with {rival}, which would leave some of its timber behind.")
             continue
         size = f"{amount(abs(saving['saving_mj']))} MJ"
-        if saving["saving_pct"] is not None and not any(slides(outcome, stand) for stand in outcome.result.stands):
+        if saving["saving_pct"] is not None:
             size = percent(saving["saving_pct"])
         verdict = f"{size} {'less' if saving['saving_mj'] > 0 else 'more'} work than"
         if abs(saving["saving_mj"]) <= 5e-4 * abs(saving["their_work_mj"]):

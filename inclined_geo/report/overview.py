@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
-from ..output.outcome import Outcome
-from ..output.wording import counted
-from ..planning.result import StandPlan
+from ..intake.wording import counted
+from ..output.outcome import Outcome, slides
 from .furniture import draw_legend
 from .map import blank_sheet, draw_plan, image
 from .markup import Html, join, paragraph, picture, tag
@@ -20,12 +18,6 @@ LEFT_OUT = {"no_position": "with no position", "no_weight": "with no weight", "o
 def overview(outcome: Outcome, summary: dict[str, Any]) -> Html:
     lead = paragraph(_answer(outcome, summary), _standing(outcome), kind="lead")
     return tag("section", lead, _map(outcome), _figures(summary), _cautions(outcome, summary), id="map")
-
-
-def slides(outcome: Outcome, stand: StandPlan, mu: float | None = None) -> bool:
-    """Whether the stand's plane is past the friction angle, where work is no measure of effort."""
-    tangent = math.tan(math.radians(stand.plane.slope_deg))
-    return outcome.options.model == "plane" and tangent >= (mu or outcome.options.mu)
 
 
 def _answer(outcome: Outcome, summary: dict[str, Any]) -> str:

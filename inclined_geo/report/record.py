@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..intake.wording import counted
 from ..output.outcome import Outcome
-from ..output.wording import counted
 from ..planning.options import OPTIONS, OUTPUTS, Option
 from .markup import Column, Html, bullets, paragraph, section, table, tag
 from .view import true_bearing_deg

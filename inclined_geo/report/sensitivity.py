@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from ..output.outcome import Outcome
+from ..output.outcome import Outcome, slides
 from ..output.tables import numbered
 from ..planning.arrays import Floats
 from ..planning.result import Sensitivity
@@ -20,7 +20,6 @@ from .choices import Study, measure, selection
 from .furniture import draw_legend
 from .map import blank_sheet, draw_plan, image
 from .markup import Column, Html, join, paragraph, picture, section, table, tag
-from .overview import slides
 from .view import true_bearing_deg, view_around
 from .words import amounts, compass, latitude, longitude, metres, number, percent, plain
 

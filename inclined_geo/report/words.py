@@ -48,7 +48,7 @@ def percent(value: float) -> str:
 
 def share(fraction: float) -> str:
     """In whole percent, but never all or nothing where it is not."""
-    return "under 1%" if 0 < fraction < 0.005 else "over 99%" if 0.995 <= fraction < 1 else f"{fraction:.0%}"
+    return "under 1%" if 0 < fraction <= 0.005 else "over 99%" if 0.995 <= fraction < 1 else f"{fraction:.0%}"
 
 
 def latitude(degrees: float | None) -> str:
