@@ -1,6 +1,7 @@
 """The Python front door, and the tables and summary behind all three."""
 
 import inspect
+import io
 import json
 import math
 import pickle
@@ -161,3 +162,25 @@ def test_a_plan_draws_shows_and_pickles(dem, tmp_path):
     assert pickle.loads(pickle.dumps(plan)).summary == json.loads(json.dumps(plan.summary, allow_nan=False))
     with pytest.raises(OutputError, match=r"End the name in one of: \.gpkg"):
         plan.to_file(tmp_path / "plan.dxf")
+
+
+def test_the_index_that_dissolve_leaves_is_a_field(dem, tmp_path):
+    logs = scattered(stand=list("ab") * 6, kg=pd.arrays.SparseArray([500] * 12))
+    plan = planned(logs.dissolve("stand").assign(kg=logs.kg.array[:2]), dem, by="stand", weight="kg")
+    assert plan.landings.stand.tolist() == ["a", "b"] and plan.landings.mass_t.tolist() == pytest.approx([0.5, 0.5])
+    plan.to_file(tmp_path / "plan.gpkg")
+    assert gpd.read_file(tmp_path / "plan.gpkg", layer="logs").stand.tolist() == list("aaaaaabbbbbb")
+    table = pd.DataFrame({"stand": logs.stand, "wkt": logs.geometry.to_wkt(), "note": "x"}).set_index("stand")
+    plan = planned(table, dem, by="stand")
+    assert plan.landings.n_logs.tolist() == [6, 6] and plan.logs.note.tolist() == ["x"] * 12
+
+
+def test_an_argument_of_the_wrong_kind_is_named(dem):
+    with pytest.raises(InputError, match=r"DEM must be a path.*not GeoDataFrame"):
+        planned(scattered(), scattered())
+    with pytest.raises(InputError, match="`progress` must be a function"):
+        planned(scattered(), dem, progress=True)
+    with pytest.raises(InputError, match="to a path, not to BytesIO"):
+        planned(scattered(), dem).to_file(io.BytesIO())
+    with pytest.raises(InputError, match=r"^The `avoid` layer is empty"):
+        planned(scattered(), dem, avoid=scattered()[:0])

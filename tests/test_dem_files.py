@@ -153,7 +153,7 @@ def test_what_is_no_dem_is_refused(tif, tmp_path):
         (save(tmp_path / "photo.png", np.ones((3, 9, 9), "uint8"), None, None, "PNG"), "colour image"),
         (save(tmp_path / "bare.tif", VALUES, None, None), "does not say where it lies"),
         (closed, "is closed"),
-        (VALUES, "is a ndarray"),
+        (VALUES, "not ndarray"),
         ([], "No DEM"),
     ]:
         with pytest.raises(InputError, match=words):

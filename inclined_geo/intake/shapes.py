@@ -56,7 +56,8 @@ def shapes_of(
 
 
 def _layer(features: Features, option: str, setting: Setting, options: Options, remarks: Remarks) -> Objects:
-    title = f"`{option}` layer '{features.name}'"
+    # A layer from Python has no name but its option's.
+    title = f"`{option}` layer" + f" '{features.name}'" * (features.name != option)
     remarks.notes.extend(features.notes)
     remarks.warnings.extend(features.warnings)
     geometry, implied = features.geometry, None

@@ -83,7 +83,9 @@ class ArrayRaster:
 
 def open_dem(source: Any) -> list[Raster]:
     """The tiles in a path, a folder, a pattern such as `tiles/*.tif`, an open dataset, or several of these."""
-    several = isinstance(source, Iterable) and not isinstance(source, (str, bytes, np.ndarray, MemoryFile))
+    # The rows of an array and the labels of a table are no paths.
+    several = isinstance(source, Iterable) and not isinstance(source, (str, bytes, MemoryFile))
+    several = several and len(getattr(source, "shape", ())) < 2
     strips = ArrayCache(_STRIP_CACHE_BYTES)
     tiles: list[Raster] = []
     for item in source if several else [source]:
@@ -93,7 +95,7 @@ def open_dem(source: Any) -> list[Raster]:
             tiles.append(_from_dataset(item, strips))
         else:
             raise InputError(
-                f"The DEM is a {type(item).__name__}. Give a path, several paths or an open rasterio dataset."
+                f"The DEM must be a path, several paths or an open rasterio dataset, not {type(item).__name__}."
             )
     if not tiles:
         raise InputError("No DEM was given. Give a path, several paths or an open rasterio dataset.")

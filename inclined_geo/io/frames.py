@@ -37,16 +37,25 @@ class Layer:
 
 
 class LazyColumns(Mapping[str, NDArray[Any]]):
-    """A DataFrame's columns as arrays. Turning text into Python strings is slow, and few columns are ever used."""
+    """A DataFrame's columns as arrays, and after them its named index, where `dissolve` leaves the stand's name.
+
+    Turning text into Python strings is slow, and few columns are ever used.
+    """
 
     def __init__(self, table: pd.DataFrame) -> None:
         self._table = table
         self._places = {name: k for k, name in enumerate(unique_names([str(c) for c in table.columns]))}
+        for level, name in enumerate(table.index.names):
+            if name is not None:
+                self._places.setdefault(str(name), table.shape[1] + level)
         self._made: dict[str, NDArray[Any]] = {}
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._made:
-            self._made[name] = _array(self._table.iloc[:, self._places[name]])
+            table, place = self._table, self._places[name]
+            level = place - table.shape[1]
+            column = table.iloc[:, place] if level < 0 else pd.Series(table.index.get_level_values(level))
+            self._made[name] = _array(column)
         return self._made[name]
 
     def __contains__(self, name: object) -> bool:
@@ -121,6 +130,8 @@ def _holds_geometry(column: pd.Series) -> bool:
 
 
 def _array(column: pd.Series) -> NDArray[Any]:
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         array = column.to_numpy().view()
         array.flags.writeable = False  # it may be the caller's own memory

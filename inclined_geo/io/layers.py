@@ -79,7 +79,8 @@ def _read(source: Any, option: str | None, options: Options, progress: Progress)
     features = with_wkt(found.features)
     if features.geometry is None and option != choice.LOGS:
         features = by_degrees(features)
-    kept = [place for place, name in enumerate(found.features.columns) if name in features.columns]
+    names = list(found.features.columns)[: found.table.shape[1]]  # any others are the index
+    kept = [place for place, name in enumerate(names) if name in features.columns]
     return found if features is found.features else replace(found, features=features, table=found.table.iloc[:, kept])
 
 

@@ -60,6 +60,8 @@ def run(
 
 
 def path_of(name: str | os.PathLike[str]) -> Path:
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"A plan is written to a path, not to {type(name).__name__}.")
     return Path(os.path.expanduser(name))
 
 

@@ -89,7 +89,7 @@ def user_arrays(outcome: Outcome, user: pd.DataFrame) -> tuple[dict[str, Any], l
 
 def _native(column: pd.Series) -> Any:
     """None where a field of one type would lose something."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
+    if isinstance(column.dtype, pd.CategoricalDtype | pd.SparseDtype):
         column = column.astype(object)
     if column.dtype.name == "geometry" or (column.dtype == object and _mixed(column.dropna().tolist())):
         return None
