@@ -112,6 +112,8 @@ class _Parser(argparse.ArgumentParser):
         if message.startswith("unrecognized arguments: --"):
             close = difflib.get_close_matches(message.split()[2].split("=")[0], [o.flag for o in OPTIONS.values()], 1)
             message += f". Did you mean {close[0]}?" if close else ""
+        elif message.startswith("unrecognized arguments: "):
+            message += ". Repeat the flag for each layer, and put quotes around a name with spaces."
         self.exit(BAD_INPUT, f"{self.format_usage()}Error: {message}\n'inclined-geo plan --help' lists the options.\n")
 
 

@@ -140,7 +140,7 @@ def test_weights_that_are_refused(amounts, options, words):
         (layer(THREE, a=[0.4, 0.7, 1.2]), "kg", "typical log weighs 0.7 kg"),
         (layer(THREE, a=[400, 700, 1200]), "t", "typical log weighs 700 t"),
         (layer(THREE, volume=[20, 30, 40]), "kg", "name suggests 'm3'"),
-        (layer([HOLED], volume_m3_ha=[300]), "m3", "name suggests 't/ha' or 'm3/ha'"),
+        (layer([HOLED], volume_m3_ha=[300]), "m3", "name suggests 'm3/ha'"),
         (layer([HOLED], a=[300]), "kg", "typical stand carries 0.03 t/ha"),
         (layer(LOGS, a=[0.5] * 39 + [500]), "m3", "Row 40 of field 'a'"),
     ],

@@ -15,7 +15,7 @@ from .heights import FOOT_M
 from .logs import NOWHERE_M, Logs
 from .remarks import Remarks
 from .sources import Features
-from .wording import counted, rows_named
+from .wording import counted, listed, rows_named
 
 LOG_KG = 1000.0
 STAND_KG_HA = 100_000.0
@@ -157,10 +157,11 @@ def _implausible(row_kg: Floats, area_m2: Floats) -> str | None:
 
 def _misnamed(field: str, unit: str) -> str | None:
     words = re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", str(field)).casefold()).strip()
-    for pattern, units in _NAMES:
-        if re.search(pattern, words):
-            return None if unit in units else "its name suggests " + " or ".join(f"'{name}'" for name in units)
-    return None
+    hints = [units for pattern, units in _NAMES if re.search(pattern, words)]
+    if not hints or unit in hints[0]:
+        return None
+    agreed = [name for name in hints[0] if all(name in units for units in hints)]
+    return f"its name suggests {listed(agreed or hints[0], 'or')}"
 
 
 def _check_outlier(row_kg: Floats, area_m2: Floats, where: str, remarks: Remarks) -> None:

@@ -133,7 +133,8 @@ def _is_raster(path: Path) -> bool:
 
 def raster_error(path: Path) -> InputError:
     return InputError(
-        f"'{path.name}' is a raster, where points, lines or polygons are needed. The logs come first, then the DEM."
+        f"'{path.name}' is a raster, where points, lines or polygons are needed. "
+        "Only the DEM is a raster, and it comes after the logs."
     )
 
 
