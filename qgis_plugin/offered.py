@@ -41,6 +41,6 @@ def in_labels(message: str) -> str:
     return respell(message, lambda option: f"“{option.label}”")
 
 
-def in_labels_and_names(message: str) -> str:
+def in_names(message: str) -> str:
     """For qgis_process, where the user types the parameter's name."""
-    return respell(message, lambda option: f"{option.name.upper()} (“{option.label}”)")
+    return respell(message, lambda option: option.name.upper())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -17,6 +18,9 @@ _TYPE_NAMES = {
     "long": ("LongLong", "LongLong"),
     "real": ("Double", "Double"),
     "text": ("QString", "String"),
+    "map": ("QVariantMap", "Map"),
+    "list": ("QVariantList", "List"),
+    "texts": ("QStringList", "StringList"),
 }
 
 
@@ -38,6 +42,22 @@ def plain(value: Any) -> Any:
             return value.toPyDateTime()
         return value.toPyDate() if isinstance(value, QDate) else value.toPyTime()
     return value
+
+
+def unnested(fields: Sequence[QgsField], rows: Sequence[list[Any]]) -> list[QgsField]:
+    """Turns lists and maps in the rows into JSON text, which any layer can hold, and returns the fields to match."""
+    nested, fields = [new_field(kind, kind).type() for kind in ("map", "list", "texts")], list(fields)
+    for index, field in enumerate(fields):
+        if field.type() in nested:
+            fields[index] = new_field(field.name(), "text")
+            for row in rows:
+                value = plain(row[index])
+                row[index] = None if value is None else json.dumps(value, ensure_ascii=False, default=_in_json)
+    return fields
+
+
+def _in_json(value: Any) -> str | None:
+    return None if plain(value) is None else str(plain(value))
 
 
 def from_arrays(columns: Mapping[str, NDArray[Any]]) -> tuple[list[QgsField], list[Sequence[Any]]]:

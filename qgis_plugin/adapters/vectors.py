@@ -28,7 +28,7 @@ from inclined_geo.planning.progress import Progress
 
 from ..identity import KEY
 from . import text_tables
-from .columns import Columns, from_arrays
+from .columns import Columns, from_arrays, unnested
 from .files import check_readable, source_of
 from .projections import wkt_of
 
@@ -94,7 +94,7 @@ class LayerSnapshot:
             ids.sort(key=lambda fid: (fid < 0, abs(fid)))
         attributes = [found[fid][0] for fid in ids]
         geometry = self._shapes([found[fid][1] for fid in ids]) if self._spatial else None
-        fields: Sequence[QgsField] = self._fields
+        fields: Sequence[QgsField] = unnested(self._fields, attributes)
         if self._dropped is not None and geometry is not None:
             fields, (attributes, geometry) = self._dropped.fields, self._dropped.restored(ids, geometry)
         # A GeoPackage's key that only counts the rows is not one of the user's columns.

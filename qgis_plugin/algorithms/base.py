@@ -25,7 +25,7 @@ from inclined_geo.planning.progress import Progress
 
 from ..adapters.projections import crs_of
 from ..identity import icon
-from ..offered import in_labels, in_labels_and_names
+from ..offered import in_labels, in_names
 
 if TYPE_CHECKING:
     from ..results.sheets import Sheet
@@ -34,7 +34,7 @@ Parameters = dict[str, Any]
 
 
 def spelled(message: str) -> str:
-    return in_labels(message) if qgis.utils.iface is not None else in_labels_and_names(message)
+    return in_labels(message) if qgis.utils.iface is not None else in_names(message)
 
 
 @contextmanager

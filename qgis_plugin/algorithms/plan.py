@@ -66,7 +66,9 @@ class Plan(Algorithm):
         self.add(tiles, offered.TILES_HELP, advanced=True)
         for option in OFFERED.values():
             if option.kind != "file":
-                self.add(parameter_for(option), option.help, advanced=option.name not in _FIRST)
+                # qgis_process's own help numbers the choices, although it takes only their text.
+                more = " In a script, give the choice as text." if option.kind == "choice" else ""
+                self.add(parameter_for(option), option.help + more, advanced=option.name not in _FIRST)
         for name, (_, label, geometry, help_text) in _SINKS.items():
             self.add(QgsProcessingParameterFeatureSink(name, label, geometry, optional=name != "OUTPUT"), help_text)
         filters = ";;".join(offered.plan_filters())
@@ -143,7 +145,8 @@ class Plan(Algorithm):
         outputs |= {name: path for name, path in (written | {"OUTPUT_FILE": self._file}).items() if path}
         if "SURFACE" in outputs:
             OnLoad.attach(context, outputs["SURFACE"], style_surface)
-        for line in spelled(summary.text(plan.outcome)).splitlines():
+        # The empty line ends qgis_process's running percentage, which would turn "2 landings" into "902 landings".
+        for line in ("", *spelled(summary.text(plan.outcome)).splitlines()):
             feedback.pushInfo(line)
         for warning in plan.outcome.warnings:
             feedback.pushWarning(spelled(warning))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import Path
 
 from qgis.core import (
@@ -16,14 +17,16 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QCoreApplication
 
 from inclined_geo.core.errors import OutputError
 from inclined_geo.output.fields import FIELDS
 from inclined_geo.output.files import same_file
+from inclined_geo.planning.progress import Progress
 
 from ..adapters.projections import crs_of
 from ..identity import KEY
-from .sheets import Sheet
+from .sheets import Finished, Sheet, allowed_sheets, sheet
 from .styles import Look, style, style_surface
 
 NAME = "Landing plan"
@@ -36,26 +39,43 @@ TITLES = {
     "allowed": "Allowed ground",
 }
 _ROLE = f"{KEY}/role"
+# Few enough that the window, which also needs Python, stays alive between them.
+_FEATURES_AT_ONCE = 5000
 
 
 def is_result(layer: QgsMapLayer) -> bool:
     return bool(layer.customProperty(_ROLE))
 
 
-def show(
-    project: QgsProject, sheets: Sequence[Sheet], look: Look, surface: Path | None, in_use: Collection[str]
-) -> list[QgsMapLayer]:
-    """Replaces the last plan, but for its layers that are `in_use` as inputs or are being edited."""
+def make_layers(plan: Finished, look: Look, progress: Progress) -> list[QgsMapLayer]:
+    """From the top down. Filling them takes seconds on a large site, so any thread may do it for `show`."""
     order = list(TITLES)
     if look.trails:  # they are the plan, and would be lost among the logs
         order[2:4] = ["routes", "logs"]
-    layers = [_layer(sheet, look) for name in order for sheet in sheets if sheet.name == name and sheet.features]
+    layers = []
+    for name in order:
+        for part in allowed_sheets(plan, progress) if name == "allowed" else [sheet(plan, name, progress)]:
+            if part.features:
+                layers.append(_layer(part, look, progress))
+    return layers
+
+
+def show(
+    project: QgsProject, layers: Sequence[QgsMapLayer], look: Look, surface: Path | None, in_use: Collection[str]
+) -> list[QgsMapLayer]:
+    """Replaces the last plan, but for its layers that are `in_use` as inputs or were edited."""
+    layers = list(layers)
+    for layer in layers:
+        style(layer, layer.customProperty(_ROLE), look)
+        # Once edited, it is the user's.
+        layer.afterCommitChanges.connect(partial(layer.setCustomProperty, _ROLE, "edited"))
     if surface is not None:
         layers.append(_surface(surface, look))
     group = _group(project)
     for node in _own(group):
         layer = node.layer()
-        if layer.id() in in_use or (isinstance(layer, QgsVectorLayer) and layer.isModified()):
+        edited = layer.customProperty(_ROLE) == "edited" or (isinstance(layer, QgsVectorLayer) and layer.isModified())
+        if edited or layer.id() in in_use:
             layer.setCustomProperty(_ROLE, "kept")
             layer.setName(f"{layer.name()} (earlier plan)")
             node.setItemVisibilityChecked(False)
@@ -94,9 +114,10 @@ def point_at(project: QgsProject, layer_ids: Sequence[str], path: Path) -> None:
     for layer in filter(None, map(project.mapLayer, layer_ids)):
         name = layer.customProperty(_ROLE)
         if name in FIELDS and not layer.isEditable():
-            renderer = layer.renderer().clone()
+            renderer, crs = layer.renderer().clone(), layer.crs()
             layer.setDataSource(f"{path}|layername={name}", layer.name(), "ogr", False)
             layer.setRenderer(renderer)
+            layer.setCrs(crs)  # a GeoPackage has no way to say "none"
 
 
 def _groups(project: QgsProject) -> list[QgsLayerTreeGroup]:
@@ -118,21 +139,23 @@ def _group(project: QgsProject) -> QgsLayerTreeGroup:
 
 def _own(group: QgsLayerTreeGroup) -> list[QgsLayerTreeLayer]:
     nodes = [node for node in group.findLayers() if node.layer() is not None]
-    return [node for node in nodes if node.layer().customProperty(_ROLE) in (*TITLES, "surface")]
+    return [node for node in nodes if node.layer().customProperty(_ROLE) in (*TITLES, "surface", "edited")]
 
 
-def _layer(sheet: Sheet, look: Look) -> QgsVectorLayer:
+def _layer(sheet: Sheet, look: Look, progress: Progress) -> QgsVectorLayer:
     title = "Trails" if sheet.name == "routes" and look.trails else TITLES[sheet.name]
     layer = QgsMemoryProviderUtils.createMemoryLayer(title, sheet.fields, sheet.wkb_type, crs_of(sheet.crs))
     layer.setCrs(crs_of(sheet.crs))  # QGIS takes a memory layer without one for WGS 84
     provider = layer.dataProvider()
-    if not provider.addFeatures(sheet.features)[0]:
-        raise OutputError(f"QGIS cannot hold the layer '{title}': {provider.lastError()}")
+    for start in range(0, len(sheet.features), _FEATURES_AT_ONCE):
+        progress.check()
+        if not provider.addFeatures(sheet.features[start : start + _FEATURES_AT_ONCE])[0]:
+            raise OutputError(f"QGIS cannot hold the layer '{title}': {provider.lastError()}")
     layer.updateExtents()
     layer.setCustomProperty(_ROLE, sheet.name)
     if sheet.name not in FIELDS:  # it is never saved, so QGIS need not warn of losing it
         layer.setCustomProperty("skipMemoryLayersCheck", 1)
-    style(layer, sheet.name, look)
+    layer.moveToThread(QCoreApplication.instance().thread())
     return layer
 
 

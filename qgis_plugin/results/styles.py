@@ -19,6 +19,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterShader,
     QgsRuleBasedRenderer,
+    QgsSimpleLineSymbolLayer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -28,6 +29,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from inclined_geo.output import tables
@@ -179,6 +181,8 @@ def _zones(look: Look) -> Iterator[Rule]:
         fill.setAlphaF(opacity)
         area = QgsFillSymbol.createSimple({"outline_color": edge, "outline_width": "0.4", "joinstyle": "round"})
         area.setColor(fill)
+        # A white rim sets it off from the trails, which have its colour.
+        area.insertSymbolLayer(0, QgsSimpleLineSymbolLayer(QColor("white"), 1.0, Qt.PenStyle.SolidLine))
         _by_landing(area, look, _FILL, fill.alpha())
         yield f"Up to {percent}% more {look.measure}", f'"extra_pct" = {percent}', _by_landing(area, look, _STROKE)
 

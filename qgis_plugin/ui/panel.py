@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingUtils, QgsProject
+from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingUtils, QgsProject
 from qgis.gui import QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
@@ -25,7 +25,6 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from inclined_geo.core.errors import CancelledError, InclinedGeoError
-from inclined_geo.output.fields import GEOMETRY_TYPES
 from inclined_geo.output.geopackage import Source
 from inclined_geo.planning.progress import Progress
 
@@ -33,7 +32,7 @@ from .. import offered
 from ..identity import KEY, TITLE
 from ..request import Request
 from ..results import group, writing
-from ..results.sheets import Finished, Sheet, allowed_sheets, sheet
+from ..results.sheets import Finished
 from ..results.styles import Look
 from . import messages, settings
 from .background import Background
@@ -172,16 +171,12 @@ class Panel(QgsDockWidget):
                     return False
         return True
 
-    def _show_plan(self, paths: Sequence[Path], made: tuple[Finished, list[Sheet], Look]) -> None:
-        plan, sheets, look = made
+    def _show_plan(self, paths: Sequence[Path], made: tuple[Finished, list[QgsMapLayer], Look]) -> None:
+        plan, layers, look = made
         self._written.update(paths)
         self._forget_plan()
         surface, report = (_written_for(name, paths) for name in ("surface", "report"))
-        try:
-            layers = group.show(self._project, sheets, look, surface, self.form.layer_ids())
-        except InclinedGeoError as error:
-            self._fail(error)
-            return
+        layers = group.show(self._project, layers, look, surface, self.form.layer_ids())
         self.plan, self._report, self._layer_ids = plan, report, [layer.id() for layer in layers]
         self.account.setHtml(messages.account(plan.outcome))
         # The bar shows its newest message on top.
@@ -267,10 +262,10 @@ class Panel(QgsDockWidget):
             self.background.start(f"Writing {path.name}", partial(writing.save, plan, [path]), done)
 
 
-def _plan(request: Request, progress: Progress) -> tuple[Finished, list[Sheet], Look]:
-    plan, last = request.run(progress.part(0, 0.9)), progress.part(0.9, 1)
-    sheets = [*(sheet(plan, name, last) for name in ("logs", *GEOMETRY_TYPES)), *allowed_sheets(plan, last)]
-    return plan, sheets, Look.of(plan.outcome)
+def _plan(request: Request, progress: Progress) -> tuple[Finished, list[QgsMapLayer], Look]:
+    plan = request.run(progress.part(0, 0.9))
+    look = Look.of(plan.outcome)
+    return plan, group.make_layers(plan, look, progress.part(0.9, 1)), look
 
 
 def _written_for(option: str, paths: Sequence[Path]) -> Path | None:

@@ -1,11 +1,14 @@
 """Plans that QGIS must share with the command line. Run as a script, this has the command line make them."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-SAMPLE, OUTSIDE = ROOT / "sample_data", ROOT.parent / "shared" / "data"
+# QGIS writes to a GeoPackage that it only opens, so desktop.py gives it a copy.
+SAMPLE = Path(os.environ.get("QGIS_TEST_SAMPLE", ROOT / "sample_data"))
+OUTSIDE = ROOT.parent / "shared" / "data"
 PLANS = ROOT / "build" / "qgis-plans"
 LOGS, DEM, SITE = SAMPLE / "logs.gpkg", SAMPLE / "dem.tif", SAMPLE / "site.gpkg"
 ROADS, STREAMS, STANDS, CROSSINGS = (f"{SITE}:{name}" for name in ("roads", "streams", "stands", "crossings"))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -39,11 +40,12 @@ def environment(folder, banned=BANNED):
         "PYTHONPATH": os.pathsep.join(paths),
         "OMP_NUM_THREADS": "1",
         "QT_LOGGING_RULES": "qt.qpa.xcb=false",  # it misses a window manager
+        "GDAL_PAM_ENABLED": "NO",  # or QGIS leaves its statistics beside each DEM
         "LANG": "C.UTF-8",
     }
 
 
-def run(arguments, banned=BANNED, **how):
+def run(arguments):
     """Runs pytest inside QGIS. The result is 0 only if the tests pass and QGIS then quits cleanly."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -52,8 +54,9 @@ def run(arguments, banned=BANNED, **how):
         settings.write_text(OFFLINE)
         job = {"tests": str(HERE), "zip": str(ZIP), "arguments": arguments, "verdict": str(folder / "verdict")}
         command = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", name, "--code", str(HERE / "inside.py")]
-        env = environment(folder, banned) | {"QGIS_TEST_JOB": json.dumps(job)}
-        code = subprocess.run(command, env=env, timeout=1800, check=False, **how).returncode
+        env = environment(folder) | {"QGIS_TEST_JOB": json.dumps(job)}
+        env["QGIS_TEST_SAMPLE"] = str(shutil.copytree(HERE.parents[1] / "sample_data", folder / "sample_data"))
+        code = subprocess.run(command, env=env, timeout=1800, check=False).returncode
         if code or not (folder / "verdict").exists():
             print(f"QGIS crashed or did not finish the tests (exit code {code}).", file=sys.stderr)
             return 1

@@ -47,6 +47,7 @@ def test_two_layers_and_run_give_a_plan(panel):
     assert list(results()) == ["Landings", "Zones", "Skidded logs", "Routes"]
     assert column(results()["Landings"], "mass_t") == [logs.featureCount()]
     assert column(results()["Skidded logs"], "species") == column(logs, "species")
+    assert all(layer.dataProvider().thread() == layer.thread() == panel.thread() for layer in results().values())
     account = panel.account.toPlainText()
     assert "Friction μ is 0.6 (“Friction μ”)" in account
     assert "`" not in account
@@ -169,6 +170,19 @@ def test_a_new_run_replaces_the_group_but_nothing_that_the_user_wants(panel, pro
     planned(panel, existing=None)
     assert [group.name() for group in root.findGroups()] == ["Landing plan", "Two landings"]
     assert second.featureCount() == 2
+
+
+@pytest.mark.parametrize("committed", [False, True])
+def test_an_edited_result_outlives_the_next_run(panel, project, committed):
+    add_sample()
+    edited = planned(panel)
+    edited_id = edited.id()
+    edited.startEditing()
+    assert edited.changeAttributeValue(1, edited.fields().indexOf("stand"), "mine")
+    assert not committed or edited.commitChanges()
+    assert planned(panel).id() != edited_id
+    assert column(project.mapLayer(edited_id), "stand") == ["mine"]
+    edited.rollBack()
 
 
 def test_a_project_keeps_the_form_and_the_profile_what_suits_any_site(panel, project, tmp_path):

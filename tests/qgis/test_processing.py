@@ -270,7 +270,7 @@ def test_qgis_process(qgis_process, tmp_path):
     assert_same_landings(opened(made["OUTPUT"]), "stands_on_roads")
     assert_same_landings(opened(f"{tmp_path}/plan.gpkg:landings"), "stands_on_roads")
     assert "<svg" in Path(made["MAP"]).read_text()
-    assert "MODEL (“Ground model”)" in str(json.loads(done.stdout)["log"])
+    assert "Set MODEL to 'terrain'" in done.stdout
 
 
 def test_without_matplotlib_only_the_map_and_the_report_are_refused(qgis_process, tmp_path):

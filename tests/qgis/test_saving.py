@@ -1,5 +1,6 @@
 """Files from the panel: the plan, the map, the surface and the report."""
 
+import json
 import shutil
 import sqlite3
 from contextlib import closing
@@ -18,6 +19,7 @@ from helpers import (
     fill,
     fill_case,
     finish,
+    needs_outside,
     opened,
     planned,
     points,
@@ -104,6 +106,18 @@ def test_the_geopackage_has_the_command_lines_layers(panel, user, project, tmp_p
     assert [item.label() for item in results()["Skidded logs"].renderer().legendSymbolItems()] == legend
 
 
+@needs_outside
+def test_a_local_grid_stays_one_and_has_no_gps_file(panel, user, tmp_path):
+    fill_case(panel, "local_grid")
+    planned(panel)
+    user.save(panel, tmp_path / "plan.gpkg")
+    assert_same_landings(results()["Landings"], "local_grid")
+    assert not results()["Landings"].crs().isValid()
+    assert not opened(f"{tmp_path}/plan.gpkg:landings").crs().isGeographic()
+    user.save(panel, tmp_path / "plan.gpx")
+    assert "the site is on a local grid" in told(ERROR)[0]
+
+
 def test_other_layers_survive_and_a_plan_is_replaced_only_when_asked(panel, user, tmp_path):
     path = Path(shutil.copy(SITE, tmp_path))
     before, roads = layout(path), add(f"{path}:roads")
@@ -154,6 +168,23 @@ def test_awkward_columns_survive(panel, user, tmp_path, kind, keys):
         (keys[0], "mine", "=1+1", 1, "2024-02-29", 1),
         (keys[1], None, "é", None, None, 1),
     ]
+
+
+def test_nested_properties_survive_as_json(panel, user, tmp_path):
+    add(DEM)
+    nested = {"tags": ["a", "é"], "sizes": [1, 2], "buyer": {"mill": 4}}
+    logs = {"type": "FeatureCollection", "crs": {"type": "name", "properties": {"name": opened(LOGS).crs().authid()}}}
+    logs["features"] = [
+        {"type": "Feature", "properties": properties, "geometry": {"type": "Point", "coordinates": xy}}
+        for properties, xy in zip((nested, {}), points(opened(LOGS)), strict=False)
+    ]
+    (tmp_path / "logs.geojson").write_text(json.dumps(logs))
+    add(tmp_path / "logs.geojson")
+    planned(panel)
+    user.save(panel, tmp_path / "plan.gpkg")
+    first, second = query(tmp_path / "plan.gpkg", "SELECT tags, sizes, buyer FROM logs")
+    assert [*map(json.loads, first)] == [*nested.values()]
+    assert second == (None, None, None)
 
 
 @pytest.mark.parametrize(("name", "layer"), [("plan.gpx", "waypoints"), ("plan.kml", "landings")])

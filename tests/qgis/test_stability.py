@@ -1,6 +1,7 @@
 """QGIS stays alive and clean. That it then quits with exit code 0 is checked by desktop.py."""
 
 import gc
+import importlib.util
 import sys
 import threading
 import weakref
@@ -132,6 +133,18 @@ def test_unload_in_mid_run_then_reload(panel, project):
         assert_same_landings(planned(panel, **VOLUMES), "sample")
         assert len(project.layerTreeRoot().findGroups()) == 1
         assert QgsApplication.processingRegistry().algorithmById("inclinedgeo:plan")
+
+
+@pytest.mark.parametrize("newer", [False, True])
+def test_a_shapely_that_would_mix_two_geos_versions_is_refused(monkeypatch, tmp_path, newer):
+    """As if another plugin had imported a wheel first."""
+    (tmp_path / "shapely.libs").mkdir()
+    origin = tmp_path / "shapely" / "__init__.py"
+    wheel = importlib.util.module_from_spec(importlib.util.spec_from_file_location("shapely", origin))
+    wheel.__version__, wheel.geos_version = "2.1.0", (Qgis.geosVersionMajor(), Qgis.geosVersionMinor() + newer, 0)
+    monkeypatch.setitem(sys.modules, "shapely", wheel)
+    problem = importlib.import_module(f"{PLUGIN}.requirements").engine_problem()
+    assert "would crash it" in problem if newer else problem is None
 
 
 @pytest.mark.parametrize(
