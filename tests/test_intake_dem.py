@@ -85,6 +85,14 @@ def test_tiles_on_different_grids_have_no_seam(other):
     assert worst_error(grid) < 0.003
 
 
+@pytest.mark.parametrize("crs", [UTM, "EPSG:4326"])
+def test_a_canopy_model_among_the_tiles_is_named(crs):
+    values, transform = hill(crs)
+    assert not prepared(tiles=[dem(), raster(values + 1, transform, crs, "older.tif")]).warnings
+    found = prepared(tiles=[raster(hill()[0] + 25, NORTH_UP, name="canopy.tif"), dem(crs)])
+    assert said(found.warnings, "'canopy.tif'", "'dem.tif'", "differ by 25 m")
+
+
 def test_a_tile_from_another_continent_is_harmless():
     far = raster(np.full((9, 9), 50.0), Affine(1, 0, 500_000, 0, -1, 6_000_000), "EPSG:32756")
     assert prepared(tiles=[far, dem()]).site.dem.bounds == prepared().site.dem.bounds

@@ -16,6 +16,7 @@ from .frame import Conversion, SiteFrame, middle_of
 from .lattice import Lattice, LatticeDem, Source
 from .locate import Located
 from .mosaic import Mosaic, Tile, outline
+from .overlap import check_overlaps
 from .probe import probed
 from .remarks import Remarks
 from .resample import Copied, Interpolated
@@ -44,6 +45,7 @@ def dem_of(mosaics: Sequence[Mosaic], frame: SiteFrame, xy: Floats, options: Opt
         if (bounds := _bounds(mosaic, conversion, xy)) is not None:
             mosaic = replace(mosaic, tiles=tuple(_with_unit(t, mosaic, frame, options, remarks) for t in mosaic.tiles))
             placed.append((probed(mosaic, conversion, xy, remarks), conversion, bounds))
+    check_overlaps([(mosaic, to, _cell_m(mosaic, to, xy)) for mosaic, to, _ in placed], xy, remarks)
     first, conversion, _ = placed[0]
     whole = bounds_of(np.reshape([bounds for _, _, bounds in placed], (-1, 2)))
     native = conversion.crs is None and first.upright

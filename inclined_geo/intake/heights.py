@@ -39,6 +39,10 @@ def check_is_dem(info: RasterInfo, z_unit: str | None) -> None:
         raise InputError(f"'{info.name}' is a colour image, not a DEM. {remedy}")
     if info.dtype.startswith("complex") or (len(info.colours) > 2 and info.dtype == "uint16"):
         raise InputError(f"'{info.name}' is an image, not a DEM. {remedy}")
+    if info.unit.strip() in ("%", "°"):
+        raise InputError(
+            f"'{info.name}' holds values in {info.unit.strip()}, as a map of slope or a plan's `surface` does. {remedy}"
+        )
     # GDAL gives a text file the smallest type that holds its numbers, which says nothing about them.
     text = info.name.lower().endswith((".xyz", ".txt", ".csv", ".xyz.gz"))
     if eight_bit and not (text or z_unit or info.unit or (info.scale, info.offset) != (1, 0)):
