@@ -24,6 +24,7 @@ from .planning.progress import SILENT, Progress
 _REPORT, _MAP, _SURFACE = (OPTIONS[name].choices for name in ("report", "map", "surface"))
 _ONE_LAYER_A_FILE = (".csv", ".geojson", ".shp")
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
+_GRIDS_WITH_PRJ = (".asc", ".bil", ".flt")
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ def check(paths: Sequence[Path], overwrite: bool, inputs: Sequence[Source] = ())
         for file in _files(path):
             files.check_file(file, True, sources)
         _check_companions(path)
+        if _ending(path) == ".shp":
+            _check_projection_files(path)
         for file in _files(path):
             if files.holds_data(file):
                 files.check_file(file, overwrite)
@@ -137,6 +140,18 @@ def _check_companions(path: Path) -> None:
         )
     if int(version[1]) > FORMAT_VERSION:
         raise geopackage.newer_format(run, int(version[1]))
+
+
+def _check_projection_files(path: Path) -> None:
+    """A grid or a table takes its CRS from the .prj of its own name, which a Shapefile of that name would write."""
+    for shapes in written(path)[:-1]:
+        prj = shapes.with_suffix(".prj")
+        orphan = prj.exists() and not any(shapes.with_suffix(part).exists() for part in (shapes.suffix, ".shx"))
+        if orphan or any(shapes.with_suffix(ending).exists() for ending in _GRIDS_WITH_PRJ):
+            raise OutputError(
+                f"Writing '{path}' would change the CRS of another file, which is read from '{prj}'. "
+                "Choose another name."
+            )
 
 
 def _make(outcome: Outcome, path: Path, writers: Writers, progress: Progress) -> list[str]:

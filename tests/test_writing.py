@@ -14,7 +14,7 @@ import rasterio.shutil
 import shapely
 from plans import CRS, EAST, LAYERS, NORTH, names_in, planned, query, saved, scattered, write_dem
 
-from inclined_geo import OutputError
+from inclined_geo import InputError, OutputError
 
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", " =1", "a;=1"]
 TEXTS = [*FORMULAS, '<b>&"]]></b>', "Ås\n森", "-5", "x" + "é" * 150, "\x01"]
@@ -237,3 +237,21 @@ def test_on_a_full_disk_a_file_is_whole_or_absent(dem, tmp_path, ending):
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         assert names_in(tmp_path) == before
+
+
+def test_a_shapefile_leaves_the_crs_of_a_grid_or_table_of_its_name(dem, tmp_path):
+    rasterio.shutil.copy(dem, tmp_path / "site.asc", driver="AAIGrid")
+    before = (tmp_path / "site.prj").read_bytes()
+    (tmp_path / "job_logs.prj").write_bytes(before)
+    plan = planned(scattered().to_crs(4326), tmp_path / "site.asc")
+    for name, prj in (("site.shp", "site.prj"), ("job.shp", "job_logs.prj")):
+        with pytest.raises(OutputError, match=prj):
+            plan.to_file(tmp_path / name, overwrite=True)
+        assert (tmp_path / prj).read_bytes() == before
+
+
+def test_a_surface_left_among_the_tiles_is_not_taken_for_heights(tmp_path):
+    write_dem(tmp_path / "dem.tif")
+    planned(scattered(), tmp_path, surface=tmp_path / "extra.tif")
+    with pytest.raises(InputError, match=r"'extra\.tif' holds values in %"):
+        planned(scattered(), tmp_path)
