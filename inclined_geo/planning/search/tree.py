@@ -171,7 +171,7 @@ class Tree:
             best = now if least_j > best.branch.least_j else best
             share *= 1 - (weight_now := max(0.05, 1 / (step + 1)))
             share[earnings.sites[taken]] += weight_now
-            if pace is _AT_ROOT and step % 50 == 49 and self._spent < effort / 20:
+            if pace is _AT_ROOT and step % 150 == 149 and self._spent < effort / 4:
                 self._descend(now)
             if stalled >= pace.patience:
                 stride, stalled = stride / 2, 0
