@@ -19,6 +19,7 @@ from ..planning.progress import SILENT, Progress
 from .hpr_xml import STEM_KINDS, Element, elements
 from .sources import Features
 from .table_cells import typed
+from .wording import counted
 
 AMOUNT = ("volume_m3", "m3")
 # From the most exact position to the least, each with its words in a note.
@@ -218,7 +219,7 @@ def _features(name: str, stems: list[_Stem], files: int, repeats: int) -> Featur
         f"'{name}' holds {len(stems):,} stems and {is_log.sum():,} logs "
         f"of {np.nansum(volume[is_log]):,.3f} m³ over bark" + (f", in {files:,} files." if files > 1 else "."),
         "Positions are those of "
-        + "; ".join(f"{words} ({counts[k]:,})" for k, words in _SOURCES.items() if counts[k])
+        + "; ".join(f"{words} ({counted(counts[k], 'row')})" for k, words in _SOURCES.items() if counts[k])
         + ".",
     ]
     if repeats:
