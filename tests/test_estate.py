@@ -95,8 +95,9 @@ def test_many_stands_give_few_warnings():
     assert {"uneven", "sliding", "margin"} <= kinds
     assert len(result.warnings) == len(kinds)
     uneven = next(line for line in result.warnings if "far from a plane" in line)
-    assert uneven.startswith("Stand 'S0': ")
-    assert "Stands 'S1', 'S2', 'S3', 'S4' and 25 more have" in uneven
+    worst = [f"'{plan.name}'" for plan in sorted(result.stands, key=lambda plan: -plan.plane.rmse_m)]
+    assert uneven.startswith(f"Stand {worst[0]}: ")
+    assert f"Stands {', '.join(worst[1:5])} and 25 more have" in uneven
     assert any(line.startswith("Stands 'S0', 'S1', 'S2', 'S3', 'S4' and 25 more: ") for line in result.warnings)
 
 

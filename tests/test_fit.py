@@ -53,3 +53,10 @@ def test_logs_near_valid_ground_are_kept_and_strays_do_not_drag():
 def test_weightless_logs_alone_are_refused():
     with pytest.raises(InputError, match="weighs nothing"):
         planned([(0, 0), (9, 9)], [0, 0])
+
+
+def test_an_estate_is_warned_of_its_most_uneven_stand():
+    square = np.array([(0, 0), (100, 0), (100, 100), (0, 100)])
+    dem = dem_of(lambda x, y: np.where(x < 150, 0.2, 0.6) * abs(y - 50))
+    (warning,) = planned([*square, *(square + 200 * np.eye(2)[0])], dem=dem, stand=[0] * 4 + [1] * 4).warnings
+    assert warning.startswith("Stand '1': The ground is far from a plane: it lies 8.6 m")

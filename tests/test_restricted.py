@@ -161,3 +161,16 @@ def test_one_landing_within_a_longest_skid(seed):
     assert landing.n_logs == len(xy)
     assert landing.max_distance_m <= limit_m
     assert least - 0.02 * abs(least) < landing.work_j <= least + 1e-8 * abs(least)
+
+
+def test_leaving_logs_behind_is_no_saving():
+    xy = [(0, 0), (20, 0), (20, 20), (0, 20), (400, 400)]
+    result = planned(xy, existing=[(10, 10)], landings=0, max_distance=50)
+    assert result.stands[0].gravity_work_j == pytest.approx(only_landing(result).work_j)
+    assert any("further than the `max_distance` of 50 m" in warning for warning in result.warnings)
+
+
+def test_a_landing_that_is_only_evaluated_is_held_against_the_rules():
+    given = {"landings": 0, "avoid": [shapely.Point(50, 50)], "buffer": 20}
+    assert "`avoid` would not allow 1 of" in planned(SQUARE, existing=[(55, 50), (0, 0)], **given).warnings[0]
+    assert not planned(SQUARE, existing=[(75, 50)], **given).warnings

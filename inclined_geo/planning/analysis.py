@@ -33,7 +33,7 @@ def analyse(site: Site, options: Options, plan: StandPlan, progress: Progress = 
             by_count[count] = stand.totals(existing, place(stand.model, count, existing, options.seed, share).xy)
         except NoLandingError:
             continue  # too few to meet the distance, or more than there are sites
-    gravity = stand.totals(none, stand.centre_of_gravity[None], any_distance=True)
+    gravity = stand.totals(none, np.array([plan.gravity_xy]), any_distance=True)
     del stand  # a terrain model is large, and two more follow
     return Analysis(
         chosen=chosen,

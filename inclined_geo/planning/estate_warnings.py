@@ -59,10 +59,10 @@ def _notices(plans: list[StandPlan], by_stand: bool) -> list[str]:
     if not by_stand:
         return [notice.text for plan in plans for notice in plan.notices]
     by_kind: dict[str, dict[str | None, str]] = {}
-    for plan in plans:
-        for notice in plan.notices:
-            texts = by_kind.setdefault(notice.kind, {})
-            texts[plan.name] = f"{texts[plan.name]} {notice.text}" if plan.name in texts else notice.text
+    named = [(plan.name, notice) for plan in plans for notice in plan.notices]
+    for name, notice in sorted(named, key=lambda pair: -pair[1].size):
+        texts = by_kind.setdefault(notice.kind, {})
+        texts[name] = f"{texts[name]} {notice.text}" if name in texts else notice.text
     lines = []
     for texts in by_kind.values():
         (first, text), *others = texts.items()

@@ -14,6 +14,7 @@ from .stand_setup import Allocation, Stand, too_steep
 _UNEVEN_M = 1.0
 _UNEVEN_SHARE = 0.01
 _ASTRAY_M = 5.0
+_ROADSIDE_M = 10.0  # a landing drawn by hand lies beside its road, not on the centre line
 
 
 def notices_of(stand: Stand, landings: Sequence[Landing], limits: Rule, shares: Allocation) -> tuple[Notice, ...]:
@@ -53,6 +54,7 @@ def _about_the_plane(stand: Stand, landings: Sequence[Landing]) -> Iterator[Noti
             "uneven",
             f"The ground is far from a plane: it lies {plane.rmse_m:.1f} m (RMSE) off the one fitted to it, so "
             "another landing may take less work on the real ground. Set `model` to 'terrain' to follow it.",
+            plane.rmse_m,
         )
     for landing in landings:
         height_m = plane.z_m + plane.rise_east * (landing.x - plane.x) + plane.rise_north * (landing.y - plane.y)
@@ -63,6 +65,7 @@ def _about_the_plane(stand: Stand, landings: Sequence[Landing]) -> Iterator[Noti
                 f"The ground at a landing lies {abs(astray_m):.0f} m {'above' if astray_m > 0 else 'below'} the "
                 "plane fitted under the logs, so the work given for it is not the real work. "
                 "Set `model` to 'terrain'.",
+                abs(astray_m),
             )
             break
 
@@ -76,11 +79,21 @@ def _about_layers(stand: Stand, landings: Sequence[Landing], shares: Allocation)
             f"{stand.allowed.step * max(site.dem.cell_m):g} m. Plan it in parts with `by` to use the DEM's own.",
         )
     if any(landing.n_logs and np.isnan(landing.elevation_m) for landing in landings):
-        yield Notice("existing_off_dem", "Logs go to one of `existing` that is not on the DEM. Check its position.")
+        yield Notice(
+            "existing_off_dem", "Logs go to a landing of `existing` that lies off the DEM. Check its position."
+        )
+    if not options.landings and stand.allowed.by_user:
+        broken = stand.allowed.broken(np.array([(landing.x, landing.y) for landing in landings]), _ROADSIDE_M)
+        for rule, option in ((Rule.ON, "on"), (Rule.AVOID, "avoid"), (Rule.SLOPE, "max_landing_slope")):
+            if count := np.count_nonzero(broken & rule.value):
+                yield Notice(
+                    f"existing_against_{option}",
+                    f"`{option}` would not allow {count} of the `existing` landings. They were evaluated all the same.",
+                )
     if options.max_distance and (shares.landing < 0).any():
-        among = "No landing that is allowed" if options.landings else "None of `existing`"
+        among = "any ground where a landing may go" if options.landings else "every landing of `existing`"
         yield Notice(
             "too_far",
-            f"{among} can have every log within the `max_distance` of {options.max_distance:g} m. "
-            "Those left out are marked 'unreachable'. Raise it, or allow more landings or ground.",
+            f"Some logs are further than the `max_distance` of {options.max_distance:g} m from {among}, and are "
+            f"marked 'unreachable'. Raise it, or {'allow more ground' if options.landings else 'add `landings`'}.",
         )

@@ -181,8 +181,10 @@ def _value(option: Option, value: Any) -> Any:
         return AUTO
     if option.kind in ("number", "integer", "count"):
         return _number(option, value)
+    if option.kind == "field" and not isinstance(value, str | int):
+        raise InputError(f"`{option.name}` is a {type(value).__name__}. Give the name of a column of the logs.")
     if option.kind == "file" and not str(value).lower().endswith(option.choices):
-        raise InputError(f"`{option.name}` is '{value}'. Use a name that ends in {' or '.join(option.choices)}.")
+        raise InputError(f"`{option.name}` is '{value}'. End the name in one of: {', '.join(option.choices)}.")
     return str(value)
 
 
@@ -200,6 +202,8 @@ def _number(option: Option, value: Any) -> float:
     wanted += f" and at most {option.maximum:,.0f}" if math.isfinite(option.maximum) else ""
     wanted += f" ({option.unit})" if option.unit else ""
     wanted += ", or 'auto'" if option.kind == "count" else ""
+    if isinstance(value, str) and math.isnan(number) and any(sign.isdigit() for sign in value):
+        wanted += ", with no unit" if whole else ", with a decimal point and no unit"
     raise InputError(f"`{option.name}` is {value!r}. Give {wanted}.")
 
 

@@ -21,6 +21,7 @@ class Notice:
 
     kind: str
     text: str
+    size: float = 0.0  # the estate's warning quotes the largest
 
 
 @dataclass(frozen=True)

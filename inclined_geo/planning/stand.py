@@ -41,7 +41,7 @@ def plan_stand(site: Site, rows: Ints, name: str | None, options: Options, progr
     new = new[np.lexsort((new[:, 0], -new[:, 1]))]
 
     shares = stand.allocate(np.concatenate([existing, new]))
-    if not (shares.landing >= 0).any():
+    if not model.mass_kg[shares.landing >= 0].any():
         raise _nothing_reached(options)
     if site.stand is not None and len(existing):
         existing = existing[np.isin(np.arange(len(existing)), shares.landing)]
@@ -58,7 +58,8 @@ def plan_stand(site: Site, rows: Ints, name: str | None, options: Options, progr
     positive = stand.prices is not None or sum(landing.work_j for landing in landings) > 0
     zones = zones_of(stand, sites, built, shares, progress.part(0.85, 1)) if positive else ()
 
-    gravity = stand.centre_of_gravity
+    # Of the timber brought in, or leaving logs behind would show as a saving.
+    gravity = np.average(model.xy, axis=0, weights=model.mass_kg * served)
     return StandPlan(
         name=name,
         rows=rows,
@@ -85,7 +86,9 @@ def _nothing_reached(options: Options) -> NoLandingError:
             f"No log can reach a landing within the `max_distance` of {options.max_distance:g} m. "
             "Raise it, or check where `on` and `existing` lie."
         )
-    return NoLandingError("No log can reach a landing. Check where `existing` lies, `barriers` and the grade limits.")
+    return NoLandingError(
+        "No log can reach a landing. Check where `existing` lies, `barriers` and the machine's limits, or raise `margin`."
+    )
 
 
 def _work_of_same_logs(stand: Stand, work_j_kg: Floats, shares: Allocation) -> float | None:

@@ -56,10 +56,6 @@ class Stand:
     def model_notices(self) -> tuple[Notice, ...]:
         return tuple(getattr(self.model, "notices", ()))
 
-    @property
-    def centre_of_gravity(self) -> Floats:
-        return np.asarray(self.model.mass_kg @ self.model.xy / self.model.mass_kg.sum())
-
     def existing(self) -> Floats:
         """The existing landings, less those of an estate that are too far away to matter here."""
         existing = self.site.existing

@@ -21,6 +21,8 @@ def rings(effort: Effort, optimum: Floats, base: float, allowances: Floats) -> F
     distance = np.hypot(across, up)
     least = mass_kg @ (distance + effort.frame.pull * up)
     allowances = allowances / effort.total_kg
+    if not distance.any():
+        return None
     extra = (base / effort.total_kg - least + allowances)[:, None]
     # Single precision is ample for a hundredth, and twice as fast.
     logs, mass32, level = np.array([across, up], np.float32), mass_kg.astype(np.float32), mass_kg @ distance
@@ -34,7 +36,7 @@ def rings(effort: Effort, optimum: Floats, base: float, allowances: Floats) -> F
         return (np.sqrt(x, out=x) @ mass32).reshape(offsets.shape[:-1]) - level + effort.frame.pull * offsets[..., 1]
 
     # Spread the rays evenly over the ellipse that the curvature suggests, smoothed over the nearest logs.
-    weight = mass_kg / np.maximum(distance, 0.3 * level) ** 3
+    weight = mass_kg / np.maximum(distance, max(0.3 * level, 1e-6)) ** 3
     mixed = -weight @ (across * up)
     curvatures, axes = np.linalg.eigh([[weight @ up**2, mixed], [mixed, weight @ across**2]])
     if curvatures[0] <= 1e-4 * curvatures[1]:

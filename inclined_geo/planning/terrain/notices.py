@@ -59,6 +59,8 @@ def notices_of_plan(site: Site, hauls: Hauls, sites: Floats, landing: Ints, rout
             f"Routes were sought only on a grid of {bounds[2] - bounds[0]:,.0f} × {bounds[3] - bounds[1]:,.0f} m "
             "around the logs. If there is a longer way out for the unreachable timber, raise `margin`."
         )
+        if ground.machine.limited:
+            text += " Or check the machine's limits, which are in percent, and consider `winch`."
         notices.append(Notice("grid_edge", text))
 
     if site.existing is not None and (landing >= 0).any():
