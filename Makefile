@@ -24,6 +24,10 @@ lint: .venv/.dev
 plugin:
 	$(PYTHON) tools/build_plugin.py $(if $(EMAIL),--email '$(EMAIL)') $(if $(URL),--url '$(URL)')
 
+# The terrain benchmark also wants GRASS (Debian's grass-core).
+bench: .venv/.bench
+	set -e; for benchmark in benchmarks/*.py; do echo "## $$benchmark"; $(BIN)/python $$benchmark; echo; done
+
 test-qgis-debian13: .venv/.dev
 	bash tools/test_qgis_debian13.sh
 
