@@ -36,7 +36,7 @@ def distances(outcome: Outcome) -> Html:
     names = [f"{k * step_m:,} to {(k + 1) * step_m:,} m" for k in range(first, first + len(logs))]
     columns = [
         Column("Skid distance", names, kind="tight"),
-        Column("Logs", [] if rows_were_split(outcome) else [number(count) for count in logs]),
+        Column("Logs", [] if rows_were_split(outcome) else [number(int(count)) for count in logs]),
         Column("Timber", amounts(band_t.tolist()), "t"),
         Column("Share", [share(each / total_t) if total_t else "" for each in band_t], "of the timber"),
         Column("", bars(band_t.tolist()), kind="bars wide"),

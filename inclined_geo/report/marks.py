@@ -34,7 +34,7 @@ def draw_landings(
     inks = colours[[number - 1 for number, _, _ in landings]]
     seen = (np.abs(view.shares(xy) - 0.5) <= 0.5).all(axis=1)
     old = np.array([landing.position == "existing" for _, _, landing in landings])
-    size = float(np.clip(55 / math.sqrt(max(seen.sum(), 1)), 1.2, 9))
+    size = float(np.clip(55 / math.sqrt(max(int(seen.sum()), 1)), 1.2, 9))
     keys: list[Artist] = []
     for which, marker, scale, label in ((~old, "^", 1.15, "New landing"), (old, "s", 0.9, "Existing landing")):
         which = which & seen

@@ -37,7 +37,7 @@ def draw_logs(ax: Axes, view: View, outcome: Outcome, colours: Objects, only: St
         rows = rows[_apart(site.xy[rows], view.width_m / MOST_LOGS_ACROSS)]
         return rows, view.to_map(site.xy[rows])
 
-    size = float(np.clip(85 / math.sqrt(max(shown.sum(), 1)), 1.1, 5))
+    size = float(np.clip(85 / math.sqrt(max(int(shown.sum()), 1)), 1.1, 5))
     rows, xy = placed(OK)
     colour = colours[result.landing_id[rows] - 1]
     dot: dict[str, Any] = {"marker": "o", "linestyle": "", "markeredgecolor": "white"}

@@ -171,7 +171,7 @@ class _Roamer:
         polisher = self.polisher
         seen: set[tuple[int, ...]] = set()
         for rival in [best, *sorted(rivals, key=lambda rival: rival.score.joules)]:
-            shares = tuple(np.sort(np.bincount(rival.owner + 1)))
+            shares = tuple(sorted(np.bincount(rival.owner + 1).tolist()))
             if shares not in seen and len(seen) < 1 + 15 // max(len(best.xy), 3):
                 seen.add(shares)
                 found = hand_over(polisher, polisher.polish(rival, 5), 6)
