@@ -105,10 +105,13 @@ class Allowed:
 
     def binding(self, xy: Floats, reach_m: float = 0.0) -> Rule:
         """The rules that stop a landing from moving a little way, in some direction."""
+        return Rule(int(np.bitwise_or.reduce(self.broken(self.ring(xy, reach_m)))))
+
+    def ring(self, xy: Floats, reach_m: float) -> Floats:
+        """Points all around, far enough to be past any limit that this one is within `reach_m` of."""
         reach_m += 0.01 + 2 * (_WIDER - 1) * max(self.options.buffer, self.options.margin)
         turn = np.linspace(0, 2 * math.pi, 16, endpoint=False)
-        ring = xy + reach_m * np.column_stack([np.cos(turn), np.sin(turn)])
-        return Rule(int(np.bitwise_or.reduce(self.broken(ring))))
+        return np.asarray(xy + reach_m * np.column_stack([np.cos(turn), np.sin(turn)]))
 
     def nearest(self, xy: Floats) -> Floats:
         """The nearest allowed point, however far."""

@@ -92,8 +92,9 @@ def _about_layers(stand: Stand, landings: Sequence[Landing], shares: Allocation)
                 )
     if options.max_distance and (shares.landing < 0).any():
         among = "any ground where a landing may go" if options.landings else "every landing of `existing`"
+        no_route = "" if stand.model is stand.flat else ", or have no route there at all"
         yield Notice(
             "too_far",
-            f"Some logs are further than the `max_distance` of {options.max_distance:g} m from {among}, and are "
-            f"marked 'unreachable'. Raise it, or {'allow more ground' if options.landings else 'add `landings`'}.",
+            f"Some logs are further than the `max_distance` of {options.max_distance:g} m from {among}{no_route}, and "
+            f"are marked 'unreachable'. Raise it, or {'allow more ground' if options.landings else 'add `landings`'}.",
         )

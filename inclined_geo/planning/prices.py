@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from ..core import GRAVITY
 from .arrays import Floats
@@ -22,11 +21,7 @@ class Prices:
 
     def spur_ends(self, sites: Floats) -> Floats:
         """The nearest point on a road to each site; the site itself where spurs are not priced."""
-        if self.roads is None or not len(sites):
-            return sites
-        points = shapely.points(sites)
-        lines = shapely.shortest_line(points, self.roads.parts[self.roads.tree.nearest(points)])
-        return np.asarray(shapely.get_coordinates(lines)[1::2])
+        return sites if self.roads is None or not len(sites) else self.roads.nearest(sites)
 
     def spur_m(self, sites: Floats) -> Floats:
         return np.asarray(np.hypot(*(self.spur_ends(sites) - sites).T))

@@ -19,6 +19,8 @@ from .site import Site
 from .stand_setup import Allocation, Stand, set_up
 from .zones import zones_of
 
+_LIMITS = Rule.MARGIN | Rule.DEM
+
 
 class OffDemError(InputError):
     """No log of the stand is on the DEM."""
@@ -58,6 +60,7 @@ def plan_stand(site: Site, rows: Ints, name: str | None, options: Options, progr
     positive = stand.prices is not None or sum(landing.work_j for landing in landings) > 0
     zones = zones_of(stand, sites, built, shares, progress.part(0.85, 1)) if positive else ()
 
+    passed_over = stand.passed_over(sites, built, shares)
     # Of the timber brought in, or leaving logs behind would show as a saving.
     gravity = np.average(model.xy, axis=0, weights=model.mass_kg * served)
     return StandPlan(
@@ -70,13 +73,13 @@ def plan_stand(site: Site, rows: Ints, name: str | None, options: Options, progr
         landings=landings,
         routes=model.routes(sites, shares.landing),
         zones=zones,
-        proven=proven,
+        proven=proven and not passed_over,
         gravity_work_j=_work_of_same_logs(stand, model.skids(gravity).work_j_kg, shares),
         plane_work_j=plane_work_j,
         gravity_xy=(float(gravity[0]), float(gravity[1])),
         cell_m=stand.cell_m,
         allowed=model.allowed_ground() if stand.allowed.by_user and len(new) else None,
-        notices=notices_of(stand, landings, limits, shares),
+        notices=(*passed_over, *notices_of(stand, landings, limits, shares)),
     )
 
 
@@ -87,7 +90,8 @@ def _nothing_reached(options: Options) -> NoLandingError:
             "Raise it, or check where `on` and `existing` lie."
         )
     return NoLandingError(
-        "No log can reach a landing. Check where `existing` lies, `barriers` and the machine's limits, or raise `margin`."
+        "No log can reach a landing. Check where `existing` lies, `barriers` and the machine's limits, "
+        "or raise `margin`."
     )
 
 
@@ -129,13 +133,37 @@ def _position(stand: Stand, site: Floats, members: Ints) -> tuple[Position, Rule
             return unheld, Rule(0)
     reach_m = stand.cell_m or 0.0
     binding = stand.allowed.binding(site, reach_m)
-    limits = binding & (Rule.MARGIN | Rule.DEM)
+    limits = binding & _LIMITS
+    if limits and model is not stand.flat:
+        limits = _pressed_against(stand, site, members, reach_m)
     if limits:
         return "search_limit", limits
     stretched = math.isfinite(model.max_distance_m) and (
         model.skids(site).distance_m[members].max() >= model.max_distance_m - reach_m - 0.01
     )
-    return "restricted" if binding or stretched else unheld, Rule(0)
+    return "restricted" if binding & ~_LIMITS or stretched else unheld, Rule(0)
+
+
+def _pressed_against(stand: Stand, site: Floats, members: Ints, reach_m: float) -> Rule:
+    """A terrain landing is only good to a cell, so a limit that near may not hold it: try the other side."""
+    model, around = stand.model, stand.allowed.ring(site, reach_m)
+    if stand.prices and stand.prices.roads:  # the way downhill may be no wider than a road
+        ends = stand.prices.spur_ends(around)
+        around = np.concatenate([around, ends[np.hypot(*(ends - site).T) <= 2 * reach_m]])
+    if stand.site.on is not None:
+        around = stand.site.on.nearest(around)
+    members = members[model.mass_kg[members] > 0]
+
+    def joules(xy: Floats) -> float:
+        return float(model.mass_kg[members] @ model.skids(xy).work_j_kg[members] + model.opening_j(xy[None])[0])
+
+    limits, now_j = Rule(0), joules(site)
+    for xy, flags in zip(around, stand.allowed.broken(around), strict=True):
+        broken = Rule(int(flags)) & _LIMITS
+        # Where the grid ends there is no telling, unless there is nothing left to save.
+        if broken & ~limits and now_j > 0 and not now_j <= joules(xy) < math.inf:
+            limits |= broken
+    return limits
 
 
 def _measured(stand: Stand, sites: Floats, positions: list[Position], shares: Allocation) -> tuple[Landing, ...]:

@@ -56,6 +56,11 @@ class Stand:
     def model_notices(self) -> tuple[Notice, ...]:
         return tuple(getattr(self.model, "notices", ()))
 
+    def passed_over(self, sites: Floats, new: Ints, shares: Allocation) -> tuple[Notice, ...]:
+        """Only the terrain has a grid that can leave a better site out."""
+        judge = getattr(self.model, "passed_over", None)
+        return () if judge is None else tuple(judge(sites, new, shares.landing))
+
     def existing(self) -> Floats:
         """The existing landings, less those of an estate that are too far away to matter here."""
         existing = self.site.existing

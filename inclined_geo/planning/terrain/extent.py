@@ -15,13 +15,17 @@ from ..arrays import Bounds, Floats, bounds_of, padded
 from ..grid import Dem
 from ..ground import overlap
 from ..options import Options
+from ..shapes import parts_of
 from ..site import Site
+from .beyond import Probes, offered_beyond, sample_of, with_heights
 
 LEAST_ROOM_M = 25.0  # routes need some room around the logs, however small `margin` is
 LOOK_AROUND_M = 300.0  # or half across the stand: the grid takes in sites this much further off than the nearest
 FAR_LANDING_M = 1000.0  # an existing landing further off is left out, unless there is no other
+LOOK_BEYOND_M = 1000.0  # and this much further still, those that promise less work
 MAX_AUTOMATIC_CELLS = 250_000
 ROUND_CELLS_M = np.outer(10.0 ** np.arange(-1, 6), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel().round(6)
+_NO_SITES: Floats = np.empty((0, 3))
 
 
 @dataclass(frozen=True)
@@ -33,14 +37,21 @@ class Extent:
     cell_m: float
     shape: tuple[int, int]
     core_cells: int  # those of the logs and their margin alone, which no choice of landings changes
+    offered: Floats  # sites of `on`, with heights, that were looked at beyond the nearer ones
+    existing: Floats  # likewise
 
 
-def extent_of(site: Site, xy: Floats, options: Options, allowed: Allowed) -> Extent:
+def extent_of(site: Site, xy: Floats, mass_kg: Floats, options: Options, allowed: Allowed) -> Extent:
     logs = bounds_of(xy)
     room_m = max(options.margin, LEAST_ROOM_M)
     cover = _around([site.dem.bounds, logs])
     core = overlap(padded(logs, room_m), cover)
-    whole = overlap(_around([core, *_wanted(site, logs, options, allowed, room_m)]), cover)
+    look_m = max(room_m, LOOK_AROUND_M, math.dist(logs[:2], logs[2:]) / 2)
+    probes = Probes(site.dem, xy, mass_kg, options)
+    on, offered = _wanted_of_on(site, probes, logs, allowed, look_m)
+    kept, existing = _wanted_of_existing(site, probes, logs, look_m)
+    boxes = [padded(bounds_of(sites), LEAST_ROOM_M) for sites in (on, kept) if len(sites)]
+    whole = overlap(_around([core, *boxes, *_at_crossings(site, padded(_around([logs, *boxes]), look_m))]), cover)
     cell_m = options.cell or max(_automatic_cell(core, site.dem), _cell_for(whole, site.dem, MAX_AUTOMATIC_CELLS))
     across_m = max(whole[2] - whole[0], whole[3] - whole[1])
     if options.cell and options.cell > across_m / 2:
@@ -55,32 +66,51 @@ def extent_of(site: Site, xy: Floats, options: Options, allowed: Allowed) -> Ext
             f"{math.prod(shape):,} cells, and the limit is {limits.MAX_TERRAIN_CELLS:,}. "
             f"Set `cell` to {_cell_for(whole, site.dem, limits.MAX_TERRAIN_CELLS):g} or more, or leave it out."
         )
-    return Extent(x0, y0, cell_m, shape, math.prod(_lattice(core, site.dem, cell_m)[2]))
+    return Extent(x0, y0, cell_m, shape, math.prod(_lattice(core, site.dem, cell_m)[2]), offered, existing)
 
 
-def _wanted(site: Site, logs: Bounds, options: Options, allowed: Allowed, room_m: float) -> list[Bounds]:
-    """The boxes, perhaps outside the margin, that routes have reason to reach."""
-    box, across_m = shapely.box(*logs), math.dist(logs[:2], logs[2:])
-    look_m = max(room_m, LOOK_AROUND_M, across_m / 2)
-    wanted = []
-    if site.on is not None and options.landings != 0:
-        nearest = shapely.Point(allowed.nearest(shapely.get_coordinates(box.centroid)[0]))
-        wanted.append(allowed.within(padded(logs, box.distance(nearest) + look_m)))
-    if site.existing is not None:
-        points = shapely.points(site.existing)
-        points = points[shapely.intersects(shapely.box(*site.dem.bounds), points)]
-        away_m = shapely.distance(box, points)
-        far_m = math.inf if options.landings == 0 else max(FAR_LANDING_M, look_m, options.max_distance or 0)
-        wanted.extend(points[away_m <= min(away_m.min(initial=math.inf) + look_m, far_m)])
-    boxes = [padded(shape.bounds, LEAST_ROOM_M) for shape in wanted if not shape.is_empty]
-    if site.crossings is not None:
-        near = padded(_around([logs, *boxes]), look_m)
-        parts = shapely.intersection(site.crossings.near(near), shapely.box(*near))
-        if site.barriers is not None:  # a road network may serve as crossings: only its bridges count
-            walls = shapely.geometrycollections(site.barriers.near(near))
-            parts = shapely.shortest_line(parts[shapely.distance(parts, walls) < LEAST_ROOM_M], walls)
-        boxes += [padded(part.bounds, 2 * LEAST_ROOM_M) for part in parts]
-    return boxes
+def _wanted_of_on(site: Site, probes: Probes, logs: Bounds, allowed: Allowed, look_m: float) -> tuple[Floats, Floats]:
+    """Points that the grid must take in, and the further sites that were looked at."""
+    options, box = probes.options, shapely.box(*logs)
+    if site.on is None or options.landings == 0:
+        return _NO_SITES, _NO_SITES
+    nearest = shapely.Point(allowed.nearest(shapely.get_coordinates(box.centroid)[0]))
+    around = padded(logs, box.distance(nearest) + look_m)
+    ground = allowed.within(around)
+    wanted, far = np.reshape(ground.bounds, (2, 2)), offered_beyond(allowed, around, padded(around, LOOK_BEYOND_M))
+    if len(far):
+        closest = shapely.get_coordinates(shapely.shortest_line(shapely.points(probes.logs[:, :2]), ground))[1::2]
+        near = with_heights(site.dem, np.concatenate([closest, sample_of(parts_of(ground), around)]))
+        better = probes.better(far, near, shared=False)
+        if options.landings != 1 or site.existing is not None:
+            better = np.concatenate([better, probes.better(far, near, shared=True)])
+        wanted = np.concatenate([wanted, better[:, :2]])
+    return wanted, far
+
+
+def _wanted_of_existing(site: Site, probes: Probes, logs: Bounds, look_m: float) -> tuple[Floats, Floats]:
+    """Likewise."""
+    if site.existing is None:
+        return _NO_SITES, _NO_SITES
+    xy = site.existing[shapely.intersects_xy(shapely.box(*site.dem.bounds), *site.existing.T)]
+    away_m, options = shapely.distance(shapely.box(*logs), shapely.points(xy)), probes.options
+    far_m = math.inf if options.landings == 0 else max(FAR_LANDING_M, look_m, options.max_distance or 0)
+    near_m = away_m.min(initial=math.inf) + look_m
+    near = xy[away_m <= min(near_m, far_m)]
+    far = with_heights(site.dem, xy[(away_m > near_m) & (away_m <= min(near_m + LOOK_BEYOND_M, far_m))])
+    if len(far):
+        near = np.concatenate([near, probes.better(far, with_heights(site.dem, near), shared=True)[:, :2]])
+    return near, far
+
+
+def _at_crossings(site: Site, near: Bounds) -> list[Bounds]:
+    if site.crossings is None:
+        return []
+    parts = shapely.intersection(site.crossings.near(near), shapely.box(*near))
+    if site.barriers is not None:  # a road network may serve as crossings: only its bridges count
+        walls = shapely.geometrycollections(site.barriers.near(near))
+        parts = shapely.shortest_line(parts[shapely.distance(parts, walls) < LEAST_ROOM_M], walls)
+    return [padded(part.bounds, 2 * LEAST_ROOM_M) for part in parts]
 
 
 def _automatic_cell(core: Bounds, dem: Dem) -> float:

@@ -19,16 +19,19 @@ from ..result import Notice, Routes
 from ..site import Site
 from .barriers import barriers_on
 from .best import Finder
+from .beyond import WORTH_IT, straight_j_kg
 from .candidates import candidates_of, covering_sites, servable
 from .extent import extent_of
 from .ground import Ground, Machine
 from .hauls import Hauls
 from .heights import heights_on
 from .network import Network, directions_for
-from .notices import notices_of_ground, notices_of_last_logs, notices_of_plan
+from .notices import notice_of_far_site, notices_of_ground, notices_of_last_logs, notices_of_plan
 from .sites import grid_bounds, sites_of
 from .surface import field_of
 from .trails import routes_of
+
+_JUDGED_LOGS = 500  # of each landing
 
 
 class TerrainModel:
@@ -40,7 +43,7 @@ class TerrainModel:
         self.xy, self.mass_kg = site.xy[rows], site.mass_kg[rows]
         self.max_distance_m = options.max_distance or math.inf
         self._site, self._options, self._allowed, self._prices = site, options, allowed, prices
-        extent = extent_of(site, self.xy, options, allowed)
+        self._extent = extent = extent_of(site, self.xy, self.mass_kg, options, allowed)
         self.cell_m = extent.cell_m
         progress.step(0, "Laying the terrain grid")
         heights = heights_on(site.dem, extent)
@@ -102,6 +105,30 @@ class TerrainModel:
 
     def allowed_ground(self) -> shapely.Geometry:
         return self._allowed.within(grid_bounds(self.hauls))
+
+    def passed_over(self, sites: Floats, new: Ints, landing: Ints) -> tuple[Notice, ...]:
+        """Warnings of sites off the grid that promise to beat this plan, in which `new` indexes `sites`."""
+        ground = self.hauls.ground
+        offered, existing = (far[~ground.holds(far[:, :2])] for far in (self._extent.offered, self._extent.existing))
+        if not len(offered) and not len(existing):
+            return ()
+        logs = np.column_stack([self.xy, ground.z.sample(self.xy)])
+        notices: list[Notice] = []
+        saved_j, total_j = np.zeros(len(existing)), 0.0
+        for index in np.unique(landing[landing >= 0]):
+            members = np.flatnonzero((landing == index) & (self.mass_kg > 0))
+            step = 1 + len(members) // _JUDGED_LOGS
+            few = members[::step]
+            mass_kg, now = step * self.mass_kg[few], self.skids(sites[index]).work_j_kg[few]
+            total_j += float(mass_kg @ now)
+            saved_j += np.maximum(now - straight_j_kg(logs[few], existing, self._options), 0) @ mass_kg
+            if index in new and not notices:
+                there_j = straight_j_kg(logs[few], offered, self._options) @ mass_kg + self.opening_j(offered[:, :2])
+                if there_j.min(initial=np.inf) < WORTH_IT * (mass_kg @ now + self.opening_j(sites[[index]])[0]):
+                    notices.append(notice_of_far_site("on", self._allowed.hull, offered[there_j.argmin()]))
+        if saved_j.max(initial=0) > (1 - WORTH_IT) * total_j:
+            notices.append(notice_of_far_site("existing", self._allowed.hull, existing[saved_j.argmax()]))
+        return tuple(notices)
 
     def routes(self, sites: Floats, landing: Ints) -> Routes:
         sites = np.asarray(sites, float)

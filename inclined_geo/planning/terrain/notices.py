@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import shapely
 
@@ -84,6 +86,15 @@ def notices_of_plan(site: Site, hauls: Hauls, sites: Floats, landing: Ints, rout
             )
             notices.append(Notice("existing_shut_in", text))
     return tuple(notices)
+
+
+def notice_of_far_site(option: str, hull: shapely.Geometry, xy: Floats) -> Notice:
+    away_m = hull.distance(shapely.Point(xy[:2]))
+    text = (
+        f"A site of `{option}` {away_m:,.0f} m from the logs lies off the terrain grid and was not tried, but in a "
+        f"straight line it would do better. Set `margin` to {math.ceil(away_m / 50) * 50 + 50} to try it."
+    )
+    return Notice(f"{option}_passed_over", text, away_m)
 
 
 def notices_of_last_logs(finder: Finder, site: Floats) -> tuple[Notice, ...]:

@@ -47,7 +47,7 @@ def sites_of(hauls: Hauls, allowed: Allowed, mass_kg: Floats) -> Sites:
     heavy = hauls.xy[np.argsort(-mass_kg, kind="stable")[:HEAVY_LOGS]]
     edges = _along(drawn, ground.cell_m / 2)
     spacing_m = ground.cell_m / (1 if len(areas) else 2)
-    while len(edges := _thinned(edges, spacing_m)) > MAX_EDGE_SITES:
+    while len(edges := thinned(edges, spacing_m)) > MAX_EDGE_SITES:
         spacing_m *= 1.5
     inner = shapely.get_coordinates(shapely.point_on_surface(drawn))
     between = np.concatenate([shapely.get_coordinates(parts[dimensions == 0]), inner, edges, heavy])
@@ -74,6 +74,6 @@ def _along(parts: Objects, spacing_m: float) -> Floats:
     return np.asarray(shapely.get_coordinates(shapely.segmentize(parts, spacing_m)))
 
 
-def _thinned(xy: Floats, spacing_m: float) -> Floats:
+def thinned(xy: Floats, spacing_m: float) -> Floats:
     square = np.floor(xy / spacing_m)
     return xy[np.unique(square[:, 0] + 1j * square[:, 1], return_index=True)[1]]
