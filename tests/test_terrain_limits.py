@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 import shapely
 from sites import dem_of, plane_dem, shapes
-from terrain_sites import LEVEL, G, at, kinds, plan_of, scattered
+from terrain_sites import LEVEL, G, at, kinds, options_for, plan_of, scattered
+
+from inclined_geo.planning.progress import Progress
+from inclined_geo.planning.stand import plan_stand
 
 RISE = 0.55
 LONG_SLOPE = plane_dem(math.degrees(math.atan(RISE)), bounds=(-300, -900, 400, 400))
@@ -95,3 +98,11 @@ def test_a_limit_that_holds_the_landing_is_told(south, values, layers, kind):
     site = scattered(12, plane_dem(38, bounds=(-200, south, 300, 300)), size=100, **layers)
     plan = plan_of(site, cell=5, **values)
     assert plan.landings[0].position == "search_limit" and kind in kinds(plan.notices)
+
+
+def test_every_route_search_gives_a_sign_of_life_and_the_bar_never_falls():
+    shown, site = [], scattered(30)
+    plan_stand(site, np.arange(30), None, options_for(site, cell=10), Progress(lambda *step: shown.append(step)))
+    fractions = [fraction for fraction, _ in shown]
+    assert fractions == sorted(fractions)
+    assert len({text for _, text in shown if text.startswith("Placing the landings (route search")}) >= 30

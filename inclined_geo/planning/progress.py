@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..core.errors import CancelledError
 
@@ -16,6 +16,8 @@ class Progress:
     cancelled: Callable[[], bool] | None = None
     start: float = 0.0
     span: float = 1.0
+    # The latest step, which all the parts of a run share.
+    _shown: list[tuple[float, str]] = field(default_factory=list, compare=False, repr=False)
 
     def check(self) -> None:
         if self.cancelled is not None and self.cancelled():
@@ -24,7 +26,15 @@ class Progress:
     def step(self, fraction: float, text: str) -> None:
         self.check()
         if self.show is not None:
-            self.show(self.start + self.span * fraction, text)
+            self._shown[:] = [(self.start + self.span * fraction, text)]
+            self.show(*self._shown[0])
+
+    def still_at_it(self, detail: str) -> None:
+        """For work of unknown length: show the latest step again, with a sign of life."""
+        self.check()
+        if self.show is not None:
+            for fraction, text in self._shown:
+                self.show(fraction, f"{text} ({detail})")
 
     def part(self, start: float, end: float) -> Progress:
         """The progress of a task that fills this share of the whole."""

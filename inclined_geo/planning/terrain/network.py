@@ -110,7 +110,7 @@ class Network:
         return self._search(self._forward, nodes, work_j_kg, length_m)
 
     def _search(self, graph: sparse.csr_matrix, nodes: Ints, work_j_kg: Floats, length_m: Floats) -> Tree:
-        self.progress.check()
+        self.progress.still_at_it(f"route search {self.searches + 1:,}")
         usable = np.isfinite(work_j_kg)
         nodes, own = nodes[usable], np.arange(self.size, dtype=np.int32)
         source_m = np.zeros(self.size)
