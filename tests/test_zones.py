@@ -115,3 +115,15 @@ def test_what_if_knows_the_allowed_ground():
     what_if = WhatIf(site, options, plan_site(site, options, SILENT))
     assert what_if.move(1, np.array([60, 30.5])).allowed
     assert not what_if.move(1, np.array([60, 40])).allowed
+
+
+def test_the_terrain_surface_is_right_between_the_points_of_on():
+    xy, mass = random_logs(np.random.default_rng(3))
+    given = {**CASES["terrain"], "on": list(shapely.points([(60, 60), (150, 130)]))}
+    site, options = site_and_options(xy, mass, **given)
+    result = plan_site(site, options, SILENT)
+    grid, what_if = surface(site, options, result), WhatIf(site, options, result)
+    for x, y in [(0, 0), (100, 90), (190, 40), (30, 180)]:
+        j, i = np.searchsorted(grid.ys, y), np.searchsorted(grid.xs, x)
+        exact_pct = what_if.move(1, np.array([grid.xs[i], grid.ys[j]])).extra_pct
+        assert grid.values[j, i] == pytest.approx(exact_pct, abs=0.5)

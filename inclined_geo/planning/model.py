@@ -65,11 +65,12 @@ class Model(Protocol):
         Any subset that one allowed site could cover is covered by one of these.
         """
 
-    def field(self, otherwise_j_kg: Floats, near: Floats) -> Field:
+    def field(self, otherwise_j_kg: Floats, near: Floats, allowed_only: bool = False) -> Field:
         """The stand's work with one landing, now at `near`, moved to other points.
 
         A log goes elsewhere if `otherwise_j_kg` is less. The value is infinite where timber that is reached
-        now would be lost, and most exact within 10% of the work at `near`.
+        now would be lost, and most exact within 10% of the work at `near`. With `allowed_only` it need
+        be right only on allowed ground.
         """
 
     def servable(self) -> Bools:

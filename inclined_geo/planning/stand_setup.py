@@ -100,7 +100,9 @@ class Stand:
             lost_kg=float(self.model.mass_kg[~served].sum()),
         )
 
-    def extra_pct(self, sites: Floats, new: Ints, shares: Allocation, moved: int) -> Field | None:
+    def extra_pct(
+        self, sites: Floats, new: Ints, shares: Allocation, moved: int, allowed_only: bool = False
+    ) -> Field | None:
         """How much more the stand takes with one landing moved. None where its total is too near 0 for a share."""
         served = shares.landing >= 0
         opening_j = np.zeros(len(sites))
@@ -108,7 +110,7 @@ class Stand:
         total_j = float(self.model.mass_kg[served] @ shares.work_j_kg[served] + opening_j.sum())
         if abs(total_j) < 1e-3:
             return None
-        work_j = self.model.field(shares.without(moved), sites[moved])
+        work_j = self.model.field(shares.without(moved), sites[moved], allowed_only)
         rest_j = opening_j.sum() - opening_j[moved] - total_j
         if self.prices and moved in new:
             return lambda xy: 100 * (work_j(xy) + self.model.opening_j(xy) + rest_j) / abs(total_j)

@@ -29,7 +29,7 @@ def zones_of(stand: Stand, sites: Floats, new: Ints, shares: Allocation, progres
     zones = []
     for done, moved in enumerate(new):
         progress.step(done / len(new), "Drawing the zones")
-        extra_pct = stand.extra_pct(sites, new, shares, moved)
+        extra_pct = stand.extra_pct(sites, new, shares, moved, allowed_only=True)
         if extra_pct is None:
             break
         if ground is None:

@@ -234,7 +234,7 @@ class PlaneModel:
     def _gathered(self) -> Gathered:
         return Gathered(self.xy, self.mass_kg, FIELD_LOGS)
 
-    def field(self, otherwise_j_kg: Floats, near: Floats) -> Field:
+    def field(self, otherwise_j_kg: Floats, near: Floats, allowed_only: bool = False) -> Field:
         now, otherwise = self.table(near[None])[0] / self.j_per_kg_m, otherwise_j_kg / self.j_per_kg_m
         efforts = effort_field(self.frame, self._gathered, self.max_distance_m, otherwise, near, now)
         return lambda sites: self.j_per_kg_m * efforts(sites)

@@ -100,8 +100,8 @@ class TerrainModel:
     def covering_sites(self, members: Ints) -> tuple[Floats, Bools]:
         return covering_sites(self.finder, members)
 
-    def field(self, otherwise_j_kg: Floats, near: Floats) -> Field:
-        return field_of(self.finder, self.mass_kg, otherwise_j_kg, _point(near))
+    def field(self, otherwise_j_kg: Floats, near: Floats, allowed_only: bool = False) -> Field:
+        return field_of(self.finder, self.mass_kg, otherwise_j_kg, _point(near), allowed_only)
 
     def allowed_ground(self) -> shapely.Geometry:
         return self._allowed.within(grid_bounds(self.hauls))

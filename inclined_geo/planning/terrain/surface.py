@@ -43,11 +43,11 @@ class Move:
         return float(self.mass_kg @ np.where(np.isfinite(least), least, 0)), np.flatnonzero(lost)
 
 
-def field_of(finder: Finder, mass_kg: Floats, otherwise_j_kg: Floats, near: Floats) -> Field:
+def field_of(finder: Finder, mass_kg: Floats, otherwise_j_kg: Floats, near: Floats, allowed_only: bool) -> Field:
     now, sites = finder.hauls.searched(near), finder.sites
     here = np.isfinite(now.work_j_kg) & ~now.too_far
     move = Move(finder, mass_kg * (here | np.isfinite(otherwise_j_kg)), otherwise_j_kg, here & np.isinf(otherwise_j_kg))
-    if finder.exhaustive and len(sites.xy):
+    if allowed_only and finder.exhaustive and len(sites.xy):
         # No other point is allowed, so each may as well have the exact value of the nearest that is.
         points = np.vstack([sites.xy, near])
         exact_j = np.array([np.inf if len(lost) else work_j for work_j, lost in map(move.exact_j, points)])
