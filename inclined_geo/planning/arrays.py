@@ -1,4 +1,4 @@
-"""Names for the array types that the engine passes around."""
+"""Names for the array types that the engine passes around, and the smallest tools for them."""
 
 from typing import Any, TypeAlias
 
@@ -19,3 +19,7 @@ def bounds_of(xy: Floats, pad: float = 0.0) -> Bounds:
 
 def padded(bounds: Bounds, pad: float) -> Bounds:
     return bounds[0] - pad, bounds[1] - pad, bounds[2] + pad, bounds[3] + pad
+
+
+def sums_by(group: Ints, values: Floats, count: int = 0) -> Floats:
+    return np.bincount(group, values, count).astype(float, copy=False)

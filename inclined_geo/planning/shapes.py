@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from .arrays import Bools, Floats, Objects
+from .arrays import Bools, Floats, Ints, Objects
 from .grid import Grid
 
 _FIRST_MULTIPART = 4  # of shapely's type ids
@@ -68,3 +68,18 @@ def _sides(kept: Bools, xs: Floats, ys: Floats) -> Floats:
     turns = np.diff((kept[1:] != kept[:-1]).astype(np.int8), axis=1)
     (row, start), (_, end) = np.nonzero(turns == 1), np.nonzero(turns == -1)
     return np.column_stack([xs[start], ys[row], xs[end], ys[row]]).reshape(-1, 2, 2)
+
+
+def furthest_first(xy: Floats, count: int, after: Floats | None = None) -> Ints:
+    """Well-spread points, each the furthest from those before it and from `after`."""
+    if after is None or not len(after):
+        away_m = np.hypot(*(xy - xy.mean(axis=0)).T) + 1e9
+    else:
+        from scipy.spatial import cKDTree  # slow to import, and one landing on the plane needs none of it
+
+        away_m = cKDTree(after).query(xy)[0]
+    chosen: list[int] = []
+    while len(chosen) < count and away_m.max(initial=0) > 0:
+        chosen.append(int(away_m.argmax()))
+        away_m = np.minimum(away_m, np.hypot(*(xy - xy[chosen[-1]]).T))
+    return np.array(chosen, np.intp)

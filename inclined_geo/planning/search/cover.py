@@ -14,6 +14,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints
 from ..limits import MAX_LANDINGS
 from ..model import Candidates
+from ..shapes import furthest_first
 from .moves import Polisher, centred, spread_out
 from .problem import Layout, Problem, gathered, is_quick, spread
 from .programs import least_cover
@@ -82,7 +83,7 @@ class _Search:
         complete = self.candidates.complete
         sample = gathered(problem, _SAMPLE)
         most = _MEMBERS_AMONG_POINTS if complete else _MEMBERS_ANYWHERE
-        members = _furthest_first(problem.xy, min(len(self.best) + 2, most))
+        members = np.sort(furthest_first(problem.xy, min(len(self.best) + 2, most)))
         for done in range(_ROUNDS):
             problem.progress.step(done / _ROUNDS, f"Seeking the fewest landings: {self.at_least} to {len(self.best)}")
             if complete:
@@ -160,15 +161,6 @@ def _greedy(covers: Bools) -> list[int]:
             chosen.remove(site)
             times -= covers[site]
     return chosen
-
-
-def _furthest_first(xy: Floats, count: int) -> Ints:
-    distance_m, chosen = np.hypot(*(xy - xy.mean(axis=0)).T), []
-    for k in range(count):
-        chosen.append(int(distance_m.argmax()))
-        to_last_m = np.hypot(*(xy - xy[chosen[-1]]).T)
-        distance_m = np.minimum(distance_m, to_last_m) if k else to_last_m
-    return np.unique(chosen)
 
 
 def _worst(xy: Floats, sites: Floats, missed: Ints, each: int) -> Ints:

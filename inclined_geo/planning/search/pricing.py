@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, sums_by
 from .pool import Pool
-from .problem import is_quick, sums
+from .problem import is_quick
 
 _PAIRS = 40_000  # of trial site and paying log
 _CELLS = 500_000
@@ -35,11 +35,11 @@ def missing_sites(pool: Pool, prices_j: Floats, landings: int, any_count: bool, 
         if done == _ROUNDS or not len(log):
             break
         sites = model.with_logs(problem.xy[log], problem.mass_kg[log]).nudge(sites, site, 6)
-    earnings_j = sums(site, earned_j[site, log], len(sites))
+    earnings_j = sums_by(site, earned_j[site, log], len(sites))
     net_j = model.opening_j(sites) - earnings_j
     # Sites that the same logs pay are the same site, but for how far descent has got.
     order = np.argsort(net_j, kind="stable")
-    payers = sums(site, rng.random(logs)[log], len(sites))
+    payers = sums_by(site, rng.random(logs)[log], len(sites))
     order = order[np.sort(np.unique(payers[order], return_index=True)[1])]
     # The prices are not quite the best, so a site that falls just short may still be wanted.
     near_miss_j = 0.01 * np.median(earnings_j[order])

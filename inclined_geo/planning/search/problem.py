@@ -10,7 +10,7 @@ from typing import Protocol, TypeGuard
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, sums_by
 from ..model import Model
 from ..progress import Progress
 
@@ -155,8 +155,8 @@ def gathered(problem: Problem, size: int, also: Ints | None = None) -> Problem:
     if also is not None:
         cell[also] = -1 - np.arange(len(also))
     group = np.unique(cell, return_inverse=True)[1]
-    total_kg = sums(group, mass_kg)
-    centre = np.column_stack([sums(group, mass_kg * xy[:, k]) for k in (0, 1)]) / total_kg[:, None]
+    total_kg = sums_by(group, mass_kg)
+    centre = np.column_stack([sums_by(group, mass_kg * xy[:, k]) for k in (0, 1)]) / total_kg[:, None]
     off = np.hypot(*(xy - centre[group]).T)
     least = np.full(len(centre), np.inf)
     np.minimum.at(least, group, off)
@@ -186,10 +186,6 @@ def squares(xy: Floats, count: int) -> Ints:
 def spread(xy: Floats, count: int) -> Ints:
     """About `count` of the points, evenly spread."""
     return np.arange(len(xy)) if len(xy) <= count else np.sort(np.unique(squares(xy, count), return_index=True)[1])
-
-
-def sums(group: Ints, values: Floats, groups: int = 0) -> Floats:
-    return np.asarray(np.bincount(group, values, groups), float)
 
 
 def groups(owner: Ints, count: int) -> list[Ints]:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints
-from .problem import sums
+from ..arrays import Bools, Floats, Ints, sums_by
 
 _NODES = 200
 
@@ -26,7 +25,7 @@ def most_reach(reaches: Bools, loss: Floats, count: int) -> tuple[Ints | None, b
     sites = _widest(reaches[first].T)
     reached = sparse.csc_matrix(reaches[np.ix_(first, sites)], dtype=float)
     rules = sparse.bmat([[reached, sparse.identity(len(first))], [-np.ones((1, len(sites))), None]], "csc")
-    costs = np.append(np.zeros(len(sites)), sums(kind, loss))
+    costs = np.append(np.zeros(len(sites)), sums_by(kind, loss))
     return _solved(sites, costs, rules, np.append(np.ones(len(first)), -count))
 
 

@@ -60,7 +60,7 @@ def out_of_reach(problem: Problem) -> NoLandingError:
         )
     return NoLandingError(
         "No log has a route to an allowed landing site. Check `barriers` and the machine's limits, "
-        "or allow other ground."
+        "allow other ground, or raise `margin` if the way there is a long one."
     )
 
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, sums_by
 from ..limits import MAX_LANDINGS
 from ..progress import Progress
 from .pool import Table
-from .problem import TOLERANCE, sums
+from .problem import TOLERANCE
 
 _BLOCK_CELLS = 60_000  # fits the processor's cache
 
@@ -118,7 +118,7 @@ class Choice:
         return True
 
     def _closing_j(self) -> Floats:
-        return sums(self._owner, self._second_j - self._first_j, len(self.chosen) + 1)[1:]
+        return sums_by(self._owner, self._second_j - self._first_j, len(self.chosen) + 1)[1:]
 
     def _update(self, rows: Ints) -> None:
         self.progress.check()

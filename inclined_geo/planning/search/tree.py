@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, sums_by
 from ..limits import MAX_LANDINGS
 from ..progress import Progress
 from .pool import Table
-from .problem import TOLERANCE, sums
+from .problem import TOLERANCE
 from .swaps import Choice
 
 _STEP_PAIRS = 10_000  # a step's fixed cost, as so many pairs of log and site
@@ -85,7 +85,7 @@ class _Earnings:
             taken[np.argsort(net_j, kind="stable")[:count]] = True
         starts, lengths = edges[:-1][taken], np.diff(edges)[taken]
         pairs = np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-        return net_j, taken, 1.0 - sums(self.log[pairs], earned_j[pairs] > 0, len(prices_j))
+        return net_j, taken, 1.0 - sums_by(self.log[pairs], earned_j[pairs] > 0, len(prices_j))
 
 
 class Tree:

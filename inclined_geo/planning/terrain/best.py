@@ -14,9 +14,9 @@ from functools import cached_property
 import numpy as np
 
 from ..allowed import Allowed
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, sums_by
 from ..prices import Prices, opening_j
-from .groups import Grouping, Groups, sums_by
+from .groups import Grouping, Groups
 from .hauls import Hauls
 from .reach import Reach
 from .residual import Residual

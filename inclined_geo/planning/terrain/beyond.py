@@ -11,13 +11,12 @@ from scipy.spatial import cKDTree
 
 from ...core import GRAVITY
 from ..allowed import Allowed
-from ..arrays import Bounds, Floats, Objects
+from ..arrays import Bounds, Floats, Objects, sums_by
 from ..grid import Dem
 from ..ground import heights_at, overlap
 from ..options import Options
-from ..shapes import parts_of
+from ..shapes import furthest_first, parts_of
 from .ground import FLOOR
-from .groups import furthest_first, sums_by
 from .sites import thinned
 
 WORTH_IT = 0.99  # a site must promise less than this share of the work

@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints
 from ..model import Candidates
+from ..shapes import furthest_first
 from .best import Finder
-from .groups import furthest_first
 
 MOVES_TO_SEARCH = 400_000_000  # for all the candidates together
 ALL_POINTS = 300  # `on` points are all offered up to this many, whatever the grid

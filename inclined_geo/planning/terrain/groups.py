@@ -10,7 +10,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...core import GRAVITY
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, sums_by
+from ..shapes import furthest_first
 from .hauls import CACHE_BYTES, Hauls, Outlook
 from .links import Links
 from .sites import Sites
@@ -82,23 +83,6 @@ class Groups:
         reached = np.isfinite(level_m)
         level_m[~reached] = level_m[reached].max(initial=0) + np.ptp(xy, axis=0).max()
         return np.hstack([xy, level_m / 2])
-
-
-def sums_by(group: Ints, values: Floats, count: int = 0) -> Floats:
-    return np.bincount(group, values, count).astype(float, copy=False)
-
-
-def furthest_first(xy: Floats, count: int, after: Floats | None = None) -> Ints:
-    """Well-spread points, each the furthest from those before it and from `after`."""
-    if after is None or not len(after):
-        away_m = np.hypot(*(xy - xy.mean(axis=0)).T) + 1e9
-    else:
-        away_m = cKDTree(after).query(xy)[0]
-    chosen: list[int] = []
-    while len(chosen) < count and away_m.max(initial=0) > 0:
-        chosen.append(int(away_m.argmax()))
-        away_m = np.minimum(away_m, np.hypot(*(xy - xy[chosen[-1]]).T))
-    return np.array(chosen, np.intp)
 
 
 def _split(traits: Floats, weight: Floats, count: int) -> Ints:

@@ -10,9 +10,10 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints
 from ..model import Field
 from ..result import ZONE_PERCENTS
+from ..shapes import furthest_first
 from .best import Finder
 from .ground import Ground
-from .groups import Grouping, furthest_first
+from .groups import Grouping
 from .links import Links
 from .residual import Residual
 
