@@ -51,6 +51,16 @@ def test_a_far_site_that_cannot_win_leaves_the_grid_alone():
     assert plans[1].allowed.bounds == near.bounds
 
 
+def test_auto_skids_to_a_far_existing_landing_where_that_is_cheaper_than_building():
+    site = scattered(
+        12, dem_of(lambda x, y: 0 * x, (-200, -200, 1400, 300)), size=100, existing=np.array([(1200.0, 50)])
+    )
+    skidding = 2 * site.mass_kg @ np.hypot(*(site.xy - site.existing).T) / 100_000
+    for share, positions in ((1.2, ["existing"]), (0.8, ["existing", "free"])):
+        plan = plan_of(site, landings="auto", skid_cost=2, landing_cost=share * skidding, cell=10)
+        assert [landing.position.replace("at_log", "free") for landing in plan.landings] == positions
+
+
 @pytest.mark.parametrize("option", ["on", "existing"])
 def test_a_far_site_that_beats_a_detour_is_named_with_a_margin_that_reaches_it(option):
     points = np.array([(50, 130), (50, -370)], float)

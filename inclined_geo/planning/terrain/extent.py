@@ -8,20 +8,22 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ...core import GRAVITY
 from ...core.errors import InputError
 from .. import limits
 from ..allowed import Allowed
 from ..arrays import Bounds, Floats, bounds_of, padded
 from ..grid import Dem
 from ..ground import overlap
-from ..options import Options
+from ..options import AUTO, Options
+from ..prices import opening_j, prices_of
 from ..shapes import parts_of
 from ..site import Site
 from .beyond import Probes, offered_beyond, sample_of, with_heights
 
 LEAST_ROOM_M = 25.0  # routes need some room around the logs, however small `margin` is
 LOOK_AROUND_M = 300.0  # or half across the stand: the grid takes in sites this much further off than the nearest
-FAR_LANDING_M = 1000.0  # an existing landing further off is left out, unless there is no other
+FAR_LANDING_M = 1000.0  # an existing landing further off is left out, unless skidding there could spare a new one
 LOOK_BEYOND_M = 1000.0  # and this much further still, those that promise less work
 MAX_AUTOMATIC_CELLS = 250_000
 ROUND_CELLS_M = np.outer(10.0 ** np.arange(-1, 6), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel().round(6)
@@ -95,12 +97,21 @@ def _wanted_of_existing(site: Site, probes: Probes, logs: Bounds, look_m: float)
     xy = site.existing[shapely.intersects_xy(shapely.box(*site.dem.bounds), *site.existing.T)]
     away_m, options = shapely.distance(shapely.box(*logs), shapely.points(xy)), probes.options
     far_m = math.inf if options.landings == 0 else max(FAR_LANDING_M, look_m, options.max_distance or 0)
+    if options.landings == AUTO and not options.max_distance:
+        far_m = max(far_m, _break_even_m(site, probes) + look_m)
     near_m = away_m.min(initial=math.inf) + look_m
     near = xy[away_m <= min(near_m, far_m)]
     far = with_heights(site.dem, xy[(away_m > near_m) & (away_m <= min(near_m + LOOK_BEYOND_M, far_m))])
     if len(far):
         near = np.concatenate([near, probes.better(far, with_heights(site.dem, near), shared=True)[:, :2]])
     return near, far
+
+
+def _break_even_m(site: Site, probes: Probes) -> float:
+    """How far all the timber can be skidded on the level for the price of one new landing."""
+    prices = prices_of(probes.options, site.roads)
+    building_j = opening_j(prices, probes.xy.mean(axis=0)[None])[0]
+    return float(building_j / (probes.options.mu * GRAVITY * probes.mass_kg.sum()))
 
 
 def _at_crossings(site: Site, near: Bounds) -> list[Bounds]:
