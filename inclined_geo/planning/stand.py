@@ -104,10 +104,10 @@ def _work_of_same_logs(stand: Stand, work_j_kg: Floats, shares: Allocation) -> f
 
 def _beside_the_plane(stand: Stand, existing: Floats, new: Floats, progress: Progress) -> tuple[Floats, float | None]:
     """The new landings to keep, and the work on the real ground with the plane model's instead."""
-    if stand.model is stand.flat or not len(new):
+    if stand.model is stand.flat or not stand.options.landings:
         return new, None
     try:
-        rival = place(stand.flat, len(new), existing, stand.options.seed, progress).xy
+        rival = place(stand.flat, len(new), existing, stand.options.seed, progress).xy if len(new) else new
     except NoLandingError:
         return new, None
     shares = stand.allocate(np.concatenate([existing, rival]))
