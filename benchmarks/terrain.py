@@ -2,10 +2,11 @@
 
     python benchmarks/terrain.py [plans] [field]
 
-Times are processor seconds. A plan is a fresh process from files to GeoPackage, imports and zones included; its
-searches are counted, and set beside one search for each log. A work field is from the middle of 1,000 × 1,000 cells,
-routes included, and the best of three turns counts. r.walk's time includes reading and writing its own rasters.
-The plans need the outside data, and r.walk needs `grass` on the path. Needs Linux or macOS.
+Times are seconds on the clock, but r.walk's are processor seconds. A plan is a fresh process from files to
+GeoPackage, imports and zones included; its searches are counted, and set beside one search for each log. A work field
+is from the middle of 1,000 × 1,000 cells, routes included, and the best of three turns counts. r.walk's time includes
+reading and writing its own rasters. The plans need the outside data, and r.walk needs `grass` on the path. Needs
+Linux or macOS.
 """
 
 import json
@@ -29,6 +30,7 @@ SCBI = Path(__file__).resolve().parents[2] / "shared" / "data" / "scbi"
 SIDE, CELL_M = 1000, 2.0
 PLAN = """
 import json, resource, sys, time
+start = time.perf_counter()
 import inclined_geo
 from inclined_geo.planning.terrain import model
 
@@ -39,12 +41,12 @@ plan = inclined_geo.plan(
     f"{scbi}/trees.csv", f"{scbi}/dem.tif", crs="EPSG:26917", model="terrain", cell=2.5, landings=int(landings)
 )
 plan.to_file(target)
-seconds, (hauls,) = time.process_time(), made
+seconds, (hauls,) = time.perf_counter() - start, made
 gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
 searches, logs = hauls.network.searches, range(0, len(hauls.xy), 200)
 for log in logs:
     hauls.network.away_from(*hauls.drives.row(log))
-each_log = (time.process_time() - seconds) * len(hauls.xy) / len(logs)
+each_log = (time.perf_counter() - start - seconds) * len(hauls.xy) / len(logs)
 print(json.dumps([len(hauls.xy), plan.landings.work_mj.sum(), searches, seconds, gigabytes, each_log]))
 """
 WALK = """
@@ -82,9 +84,9 @@ def plans():
 def timed(work, turns=3):
     times = []
     for _ in range(turns):
-        start = time.process_time()
+        start = time.perf_counter()
         found = work()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     return min(times), found
 
 

@@ -88,7 +88,7 @@ def test_left_out_timber_and_failed_stands_are_named(dem):
 def test_the_terrain_model_gives_its_grid_and_no_false_comparison(dem):
     logs = points([(-80, 0), (-60, 30), (-90, 20), (70, 0), (80, 30)])
     plan = planned(logs, dem, model="terrain", cell=10, margin=20, landings=2, barriers=line((0, -600), (0, 600)))
-    assert plan.summary["saving_over_centre_of_gravity"] is None and "would leave timber behind" in str(plan)
+    assert plan.summary["saving_over_centre_of_gravity"] is None and "cannot bring in the same" in str(plan)
     assert plan.summary["saving_over_plane"]["saving_mj"] >= 0
     assert re.search(r"Grid: +10 m", str(plan))
 

@@ -126,7 +126,7 @@ def _is_raster(path: Path) -> bool:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             rasterio.open(path).close()
-    except (rasterio.errors.RasterioError, ValueError):
+    except (rasterio.errors.RasterioError, OSError, ValueError):
         return False
     return True
 

@@ -133,7 +133,7 @@ def _slope(landings: list[dict[str, Any]]) -> str:
 def _saving(summary: dict[str, Any], key: str, other: str) -> str:
     saving = summary[key]
     if saving is None:
-        return f"no comparison with {other}, which would leave timber behind"
+        return f"no comparison with {other}, which cannot bring in the same timber"
     size = f"{_amount(abs(saving['saving_mj']))} MJ"
     if saving["saving_pct"] is not None:
         size = f"{abs(saving['saving_pct']):.1f}% ({size})"

@@ -21,7 +21,7 @@ _LEFT_OUT = {
 def warnings_of(
     site: Site, options: Options, status: Ints, plans: list[StandPlan], failed: list[tuple[str | None, str]]
 ) -> tuple[str, ...]:
-    warnings = _left_out(site, status) + _failures(failed) + _notices(plans, by_stand=site.stand is not None)
+    warnings = _left_out(site, status, bool(failed)) + _failures(failed) + _notices(plans, by_stand=site.stand is not None)
     if options.jobs > 1 and site.stand is None:
         warnings.append("`jobs` shares out stands, and without `by` there is only one. It was planned in one process.")
     return tuple(warnings)
@@ -31,7 +31,7 @@ def stand_label(name: str | None) -> str:
     return "(no name)" if name is None else f"'{name}'"
 
 
-def _left_out(site: Site, status: Ints) -> list[str]:
+def _left_out(site: Site, status: Ints, stands_failed: bool) -> list[str]:
     lines = []
     for kind, lack in _LEFT_OUT.items():
         mass_kg = site.mass_kg[status == kind]
@@ -39,6 +39,7 @@ def _left_out(site: Site, status: Ints) -> list[str]:
             tonnes = float(np.nansum(mass_kg)) / 1000
             figure = f"{tonnes:,.1f}" if tonnes >= 1 else f"{tonnes:.2g}"
             weight = "" if np.isnan(mass_kg).all() else f" ({figure} t)"
+            lack = "no landing to go to" if kind == UNREACHABLE and stands_failed else lack
             has, is_ = ("has", "is") if count == 1 else ("have", "are")
             lines.append(
                 f"{count:,} of {len(status):,} logs{weight} {has} {lack} and {is_} left out of the plan, "
