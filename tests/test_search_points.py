@@ -1,5 +1,7 @@
 """Choices among candidate points, against exhaustive search and the textbook integer program."""
 
+import itertools
+
 import numpy as np
 import pytest
 import shapely
@@ -7,6 +9,8 @@ from search_problems import NOWHERE, every_choice, loads, on_plane, placed, text
 
 from inclined_geo.core.errors import InputError, NoLandingError
 from inclined_geo.planning.search import several
+from inclined_geo.planning.search.pool import Table
+from inclined_geo.planning.search.programs import recombined
 
 ROAD = shapely.LineString([(-40, 0), (200, 60), (420, 10)])
 PRICES = {"skid_cost": 1.0, "landing_cost": 12.0}
@@ -113,3 +117,19 @@ def test_a_proof_cut_short_is_not_claimed(monkeypatch):
     for found in (hurried, too_large):
         assert set(map(tuple, found.xy)) <= set(map(tuple, sites))
         assert totals(model, found.xy, NOWHERE)[1] == pytest.approx(totals(model, best.xy)[1], rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("any_count", [False, True])
+def test_recombining_at_generous_prices_matches_exhaustive_choice(seed, any_count):
+    rng = np.random.default_rng(seed)
+    otherwise_j = np.where(rng.random(25) < 0.3, 20.0, 1e6)  # some logs have an existing landing
+    work_j = np.minimum(rng.uniform(-10, 90, (25, 9)), otherwise_j[:, None])
+    table = Table(work_j, rng.uniform(0, 60, 9), otherwise_j, np.ones(25), np.ones(25))
+
+    def total_j(choice):
+        return work_j[:, choice].min(axis=1).sum() + table.opening_j[choice].sum()
+
+    counts = range(1, 10 if any_count else 4)
+    least_j = min(total_j(list(choice)) for count in counts for choice in itertools.combinations(range(9), count))
+    assert total_j(recombined(table, [0, 1, 2], np.full(25, 100.0), any_count)) == pytest.approx(least_j)

@@ -21,7 +21,9 @@ _LEFT_OUT = {
 def warnings_of(
     site: Site, options: Options, status: Ints, plans: list[StandPlan], failed: list[tuple[str | None, str]]
 ) -> tuple[str, ...]:
-    warnings = _left_out(site, status, bool(failed)) + _failures(failed) + _notices(plans, by_stand=site.stand is not None)
+    warnings = (
+        _left_out(site, status, bool(failed)) + _failures(failed) + _notices(plans, by_stand=site.stand is not None)
+    )
     if options.jobs > 1 and site.stand is None:
         warnings.append("`jobs` shares out stands, and without `by` there is only one. It was planned in one process.")
     return tuple(warnings)

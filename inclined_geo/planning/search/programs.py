@@ -1,4 +1,4 @@
-"""Which sites reach which logs, as integer programs for HiGHS. They are bounded by a count of nodes."""
+"""Choices of sites as integer programs for HiGHS. They are bounded by a count of nodes."""
 
 from __future__ import annotations
 
@@ -6,8 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, sums_by
+from ..limits import MAX_LANDINGS
+from .pool import Table
 
 _NODES = 200
+_RECOMBINING_NODES, _RECOMBINING_PAIRS = 10, 8000
 
 
 def least_cover(covers: Bools, at_least: int) -> tuple[Ints | None, bool]:
@@ -29,7 +32,38 @@ def most_reach(reaches: Bools, loss: Floats, count: int) -> tuple[Ints | None, b
     return _solved(sites, costs, rules, np.append(np.ones(len(first)), -count))
 
 
-def _solved(sites: Ints, costs: Floats, rules: sparse.csc_matrix, least: Floats) -> tuple[Ints | None, bool]:
+def recombined(table: Table, opened: list[int], prices_j: Floats, any_count: bool) -> Ints | None:
+    """The best choice among `opened` and the sites that earn most at the bound's prices; None if too large.
+
+    Swaps cannot move several landings between distant groups of logs at once, and this can. A log is offered only
+    the sites that take no more than its price or its present work, which keeps the program small.
+    """
+    net_j = table.opening_j + np.minimum(table.work_j - prices_j[:, None], 0).sum(axis=0)
+    sites = np.union1d(np.argsort(net_j, kind="stable")[: 6 * len(opened)], opened)
+    work_j, most_j = table.work_j[:, sites], np.maximum(prices_j, table.best_j(opened))
+    log, site = np.nonzero((work_j <= most_j[:, None]) & (work_j < table.otherwise_j[:, None]))
+    if len(log) > _RECOMBINING_PAIRS:
+        return None
+    elsewhere = np.flatnonzero(table.otherwise_j <= most_j)
+
+    def picks(columns: Ints, width: int) -> sparse.csr_matrix:
+        return sparse.identity(width, format="csr")[columns]
+
+    # Each log goes one way, and only to a site that is built.
+    ways = sparse.hstack([picks(log, len(most_j)).T, picks(elsewhere, len(most_j)).T])
+    taken = picks(np.arange(len(log)), ways.shape[1])
+    rules = sparse.bmat(
+        [[None, ways], [None, -ways], [picks(site, len(sites)), -taken], [-np.ones((1, len(sites))), None]]
+    )
+    most = MAX_LANDINGS if any_count else len(opened)
+    least = np.concatenate([np.ones(len(most_j)), -np.ones(len(most_j)), np.zeros(len(log)), [-most]])
+    costs = np.concatenate([table.opening_j[sites], work_j[log, site], table.otherwise_j[elsewhere]])
+    return _solved(sites, costs / np.abs(costs).mean(), rules.tocsc(), least, _RECOMBINING_NODES)[0]
+
+
+def _solved(
+    sites: Ints, costs: Floats, rules: sparse.csc_matrix, least: Floats, nodes: int = _NODES
+) -> tuple[Ints | None, bool]:
     """Every variable is from 0 to 1. The first are whole, and say which of the sites are chosen."""
     from scipy.optimize import Bounds, LinearConstraint, milp  # slow to import, and most plans never need it
 
@@ -38,7 +72,7 @@ def _solved(sites: Ints, costs: Floats, rules: sparse.csc_matrix, least: Floats)
         constraints=LinearConstraint(rules, least, np.inf),
         integrality=np.arange(len(costs)) < len(sites),
         bounds=Bounds(0, 1),
-        options={"node_limit": _NODES, "mip_rel_gap": 0},
+        options={"node_limit": nodes, "mip_rel_gap": 0},
     )
     return None if found.x is None else sites[found.x[: len(sites)] > 0.5], bool(found.success)
 

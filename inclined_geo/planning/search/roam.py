@@ -17,6 +17,7 @@ from .moves import Polisher, hand_over, mend, relax
 from .pool import Pool
 from .pricing import missing_sites
 from .problem import Layout, Problem, gathered, is_quick, spread
+from .programs import recombined
 from .swaps import Choice, search, shaken
 from .tree import Tree
 
@@ -24,6 +25,7 @@ _TABLE_CELLS = 4_000_000
 _SLOW_TABLE_CELLS = 20_000_000
 _TRIAL_CELLS = 2_500_000_000  # table entries that all the trials together may look at
 _MOST_SHAKEN = 100
+_MANY = 25  # landings, from which the best combination in the pool is seldom found by swaps
 _PRICINGS, _PRICING_EFFORT, _COMBINING_EFFORT = 5, 30_000_000, 100_000_000
 _RETURNS = 12  # a plan that descent alone comes back to this often has no rival left
 _MENDS = 300  # exact sites spent on bringing trials back within `max_distance`
@@ -161,7 +163,7 @@ class _Roamer:
                     rivals.append(found)
             if returns == _RETURNS:
                 break
-            if trial % 20 == 19 and landings >= 25 and trial < trials - 1:
+            if trial % 20 == 19 and landings >= _MANY and trial < trials - 1:
                 best = self._combined(best)
         best = self._combined(best)
         return self._freed(best, rivals) if problem.limited else best
@@ -237,7 +239,13 @@ class _Roamer:
         tree = Tree(pool.table.among(sites), np.searchsorted(sites, opened).tolist(), count, quiet)
         tree.search(min(2_000_000 * len(opened), _COMBINING_EFFORT), self.prices_j)
         found = self._settle(pool.xy[sites[tree.best]])
-        return found if _beats(found, best, count) else best
+        best = found if _beats(found, best, count) else best
+        if len(best.xy) >= _MANY and self.prices_j is not None:
+            opened = pool.add(best.xy)
+            chosen = recombined(pool.table, opened, self.prices_j, count is None)
+            if chosen is not None and len(chosen) and _beats(found := self._settle(pool.xy[chosen]), best, count):
+                return found
+        return best
 
     def _make_room(self, best: Layout) -> None:
         size = len(self.pool.xy)
