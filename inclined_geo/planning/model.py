@@ -41,6 +41,10 @@ class Model(Protocol):
     mass_kg: Floats  # some may be 0, but not all
     max_distance_m: float  # infinite where there is no limit
 
+    @property
+    def exhaustive(self) -> bool:
+        """Whether `best_site` is proven, as against the best found."""
+
     def skids(self, site: Floats) -> Skids:
         """To any point, allowed or not, whatever the distance."""
 

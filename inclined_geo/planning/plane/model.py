@@ -52,6 +52,10 @@ class PlaneModel:
     _useful: Patch | None = None
 
     @property
+    def exhaustive(self) -> bool:
+        return True
+
+    @property
     def pull(self) -> float:
         return self.frame.pull
 

@@ -120,7 +120,7 @@ class Problem:
     @property
     def exhaustive(self) -> bool:
         """Whether the model's `best_site` is a proof. One that only searches well says so."""
-        return getattr(self.model, "exhaustive", True)
+        return self.model.exhaustive
 
     def single_site(self, start: Floats | None = None) -> Floats | None:
         """The best site for all the logs, if there is one that keeps to the distance."""
