@@ -134,14 +134,17 @@ def _write(sheet: Sheet, path: Path, progress: Progress, **options: Any) -> list
     def batches() -> Iterator[Any]:
         # Python sees Ctrl-C only between batches, and Arrow would turn it into a failure to write.
         try:
+            yield None
             yield from sheet.batches(progress)
         except BaseException as stop:  # noqa: BLE001
             stops.append(stop)
 
+    guarded = batches()
+    next(guarded)  # into its `try`, or a Ctrl-C that waits for the first batch would strike outside it
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            stream = pa.RecordBatchReader.from_batches(sheet.fields.schema, batches())
+            stream = pa.RecordBatchReader.from_batches(sheet.fields.schema, guarded)
             pyogrio.write_arrow(stream, path, layer=sheet.table.name, **options)
         except (DataSourceError, DataLayerError, RuntimeError) as error:
             # GDAL's text can begin with a whole SQL statement.
