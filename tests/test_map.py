@@ -126,7 +126,7 @@ def test_logs_have_the_colour_of_their_numbered_landing_and_the_legend_covers_no
     dots = {dots.get_color(): dots.get_xydata() for dots in found(ax, "logs")}
     assert len(tags) == len(dots) == 3
     for landing in plan.landings.itertuples():
-        colour, place = palette.landing_colour(landing.landing_id), landing.geometry.coords[0]
+        colour, place = palette.LANDINGS[landing.landing_id - 1], landing.geometry.coords[0]
         assert tags[landing.landing_id] == pytest.approx(place)
         assert matplotlib.colors.to_hex(colour_at(ax, *place)) == colour
         np.testing.assert_allclose(

@@ -16,10 +16,10 @@ import shapely
 from ..core.errors import InputError
 from ..planning.arrays import Objects
 from ..planning.progress import SILENT, Progress
+from ..planning.wording import counted
 from .hpr_xml import STEM_KINDS, Element, elements
 from .sources import Features
 from .table_cells import typed
-from .wording import counted
 
 AMOUNT = ("volume_m3", "m3")
 # From the most exact position to the least, each with its words in a note.

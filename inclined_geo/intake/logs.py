@@ -9,6 +9,7 @@ import shapely
 
 from ..core.errors import InputError
 from ..planning.arrays import Floats, Ints, Objects
+from ..planning.wording import counted
 from . import spread
 from .frame import SiteFrame
 from .positions import (
@@ -25,7 +26,7 @@ from .positions import (
 )
 from .remarks import Remarks
 from .reproject import into_site, rough_unit_m
-from .wording import counted, distance, rows_named
+from .wording import distance, rows_named
 
 # A position that the site's map cannot hold is put here, so that it counts as off the DEM rather than as missing.
 NOWHERE_M = 1e9

@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..planning.arrays import Bounds, Floats, Objects, bounds_of, padded
 from ..planning.options import Options
 from ..planning.site import Shapes
+from ..planning.wording import counted
 from . import crs as crs_rules
 from .coordinates import points_of
 from .frame import WGS84, Conversion, SiteFrame
@@ -20,7 +21,7 @@ from .positions import LINE, POINT, POLYGON, finite_parts, finite_rows, parts_of
 from .remarks import Remarks
 from .reproject import into_site
 from .sources import Features
-from .wording import counted, distance, extent, rows_named
+from .wording import distance, extent, rows_named
 
 DIMENSIONS = {
     "on": (POINT, LINE, POLYGON),

@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from ..core.errors import InputError
 from ..planning.arrays import Bools, Floats, Ints
 from ..planning.grid import Dem
+from ..planning.wording import counted
 from . import fields
 from .logs import Logs
 from .remarks import Remarks
 from .sources import Features
-from .wording import counted, distance, listed, rows_named
+from .wording import distance, listed, rows_named
 
 _FAR_M, _FAR_SPREADS, _FEW = 300.0, 6.0, 0.05
 

@@ -10,12 +10,13 @@ import numpy as np
 from ..core.errors import InputError
 from ..planning.arrays import Floats
 from ..planning.options import OPTIONS, Options
+from ..planning.wording import counted
 from . import fields, values
 from .heights import FOOT_M
 from .logs import NOWHERE_M, Logs
 from .remarks import Remarks
 from .sources import Features
-from .wording import counted, listed, rows_named
+from .wording import listed, rows_named
 
 LOG_KG = 1000.0
 STAND_KG_HA = 100_000.0

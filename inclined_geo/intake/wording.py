@@ -7,10 +7,6 @@ from collections.abc import Sequence
 from ..planning.arrays import Bounds, Ints
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(names: Sequence[object], last: str = "and", most: int = 5) -> str:
     return _joined([f"'{name}'" for name in names[:most]], len(names), last)
 

@@ -83,14 +83,6 @@ def staging(path: PathLike) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-@contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """A temporary path to write, which is moved to `path` if the block succeeds."""
-    with staging(path) as staged:
-        yield staged
-        move(staged, path)
-
-
 def move(staged: Path, path: PathLike) -> None:
     target = Path(path).resolve()
     with explained(path):

@@ -13,7 +13,7 @@ import shapely
 
 from .. import __version__
 from ..intake.sources import Projections
-from ..intake.wording import counted
+from ..planning.wording import counted
 from . import tables
 from .degrees import DECIMALS, in_degrees
 from .outcome import Outcome

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ..intake.wording import counted
+from ..planning.wording import counted
 
 MOST_LISTED = 10
 MOST_FAILURES_LISTED = 3

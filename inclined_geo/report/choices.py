@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..intake.wording import counted
 from ..output.outcome import Outcome, slides
 from ..planning.result import Analysis, StandPlan, Totals
+from ..planning.wording import counted
 from .markup import Column, Html, bars, paragraph, section, table, tag
 from .words import amount, amounts, number, percent, stand_name, tonnes
 

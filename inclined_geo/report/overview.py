@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..intake.wording import counted
 from ..output.outcome import Outcome, slides
+from ..planning.wording import counted
 from .furniture import draw_legend
 from .map import blank_sheet, draw_plan, image
 from .markup import Html, join, paragraph, picture, tag

@@ -23,11 +23,6 @@ CONTOUR = "#8c7355"
 ZONE_OPACITY = {1: 0.35, 5: 0.2, 10: 0.15}
 
 
-def landing_colour(landing_id: int) -> str:
-    """`landing_id` counts from 1."""
-    return LANDINGS[(landing_id - 1) % len(LANDINGS)]
-
-
 def landing_colours(xy: Sequence[tuple[float, float]]) -> list[str]:
     """For all of a plan's landings, in metres and in order. Once the colours must repeat, neighbours still differ."""
     chosen = list(range(min(len(xy), len(LANDINGS))))

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..intake.wording import counted
 from ..output.outcome import Outcome
 from ..planning.options import OPTIONS, OUTPUTS, Option
+from ..planning.wording import counted
 from .markup import Column, Html, bullets, paragraph, section, table, tag
 from .view import true_bearing_deg
 from .words import compass, file_name, number, plain, stand_name

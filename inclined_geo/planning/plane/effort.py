@@ -39,9 +39,6 @@ class SlopeFrame:
     def scaled(self, xy: Floats) -> Floats:
         return (xy - self.origin) @ self.squeeze
 
-    def unscaled(self, scaled: Floats) -> Floats:
-        return scaled @ self.stretch + self.origin
-
     @cached_property
     def stretch(self) -> Floats:
         return self.turn.T / np.array([[math.cos(math.radians(self.slope_deg))], [1.0]])

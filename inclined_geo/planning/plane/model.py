@@ -56,15 +56,8 @@ class PlaneModel:
         return True
 
     @property
-    def pull(self) -> float:
-        return self.frame.pull
-
-    @property
     def j_per_kg_m(self) -> float:
         return self.options.mu * GRAVITY
-
-    def scaled(self, xy: Floats) -> Floats:
-        return self.frame.scaled(xy)
 
     @cached_property
     def _logs(self) -> Floats:
@@ -79,11 +72,11 @@ class PlaneModel:
         return self.spur_kg * self.prices.spur_m(sites) if self.prices and self.spur_kg else np.zeros(len(sites))
 
     def skids(self, site: Floats) -> Skids:
-        work_j_kg = self.j_per_kg_m * self.frame.efforts(self.scaled(site[None]), self._logs)[0]
+        work_j_kg = self.j_per_kg_m * self.frame.efforts(self.frame.scaled(site[None]), self._logs)[0]
         return Skids(work_j_kg, distances_m(site[None], self.xy)[0])
 
     def table(self, sites: Floats) -> Floats:
-        table, scaled = np.empty((len(sites), len(self.xy))), self.scaled(sites)
+        table, scaled = np.empty((len(sites), len(self.xy))), self.frame.scaled(sites)
         rows = max(1, BLOCK // len(self.xy))
         for start in range(0, len(sites), rows):
             block = slice(start, start + rows)
@@ -138,18 +131,18 @@ class PlaneModel:
 
     def _floor_for_any_log(self, centres: Floats, radii_m: Floats) -> Floats:
         """A bound within each disc on every log's effort, counted without the log's own height."""
-        scaled = self.scaled(centres)
+        scaled = self.frame.scaled(centres)
         apart_m = shapely.distance(self._scaled_hull, shapely.points(scaled))
-        return np.asarray(apart_m + self.pull * scaled[:, 1] - (1 + self.pull) * radii_m)
+        return np.asarray(apart_m + self.frame.pull * scaled[:, 1] - (1 + self.frame.pull) * radii_m)
 
     @cached_property
     def _scaled_hull(self) -> shapely.Geometry:
-        return shapely.transform(self.region.allowed.hull, self.scaled)
+        return shapely.transform(self.region.allowed.hull, self.frame.scaled)
 
     def _ceilings(self, sites: Floats) -> Floats:
         """What `_floor_for_any_log` must be below for a site to suit some log better than each of these."""
-        scaled, corners = self.scaled(sites), shapely.get_coordinates(self._scaled_hull)
-        return np.asarray(self.frame.efforts(scaled, corners) + self.pull * corners[:, 1]).max(axis=1) + 1e-6
+        scaled, corners = self.frame.scaled(sites), shapely.get_coordinates(self._scaled_hull)
+        return np.asarray(self.frame.efforts(scaled, corners) + self.frame.pull * corners[:, 1]).max(axis=1) + 1e-6
 
     def worth_trying(self, sites: Floats) -> Bools:
         """False for a site that one of the others beats for every log, or that is too far from them all."""
@@ -193,7 +186,7 @@ class PlaneModel:
         if self.prices and self.spur_kg:
             found.append(thinned(ground.nearest(self.prices.spur_ends(logs)), count // 3))
         # A landing that suits no one log can suit a group, once the slope or a restriction pushes it away.
-        if self.pull > 0.7 or (nearest != logs).any():
+        if self.frame.pull > 0.7 or (nearest != logs).any():
             sites = thinned(along(edges, 4 * count), 4 * count)
             sites = sites[self.worth_trying(sites) | bool(self.spur_kg)]
             found.append(thinned(sites, min(count // 2, 40 + 4 * len(logs))))

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, distinct_rows
 from .convex import in_circle
 from .region import Patch
 
@@ -83,7 +83,6 @@ def covering(ground: Patch, logs: Floats, distance_m: float) -> tuple[Floats, Bo
             found.append(start + share[cut, None] * (end - start))
     sites = np.concatenate(found)
     covers = np.column_stack([np.hypot(*(sites - log).T) <= distance_m for log in logs])
-    bits = np.ascontiguousarray(np.packbits(covers, axis=1))
-    kept = np.unique(bits.view(f"V{bits.shape[1]}").ravel(), return_index=True)[1]
+    kept = distinct_rows(covers)[0]
     kept = kept[covers[kept].any(axis=1)]
     return sites[kept], covers[kept]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, sums_by
+from ..arrays import Bools, Floats, Ints, distinct_rows, sums_by
 from ..limits import MAX_LANDINGS
 from .pool import Table
 
@@ -24,7 +24,7 @@ def least_cover(covers: Bools, at_least: int) -> tuple[Ints | None, bool]:
 
 def most_reach(reaches: Bools, loss: Floats, count: int) -> tuple[Ints | None, bool]:
     """At most `count` of (logs, sites) that leave the least loss, and whether that is proven."""
-    first, kind = _distinct(reaches)
+    first, kind = distinct_rows(reaches)
     sites = _widest(reaches[first].T)
     reached = sparse.csc_matrix(reaches[np.ix_(first, sites)], dtype=float)
     rules = sparse.bmat([[reached, sparse.identity(len(first))], [-np.ones((1, len(sites))), None]], "csc")
@@ -77,16 +77,9 @@ def _solved(
     return None if found.x is None else sites[found.x[: len(sites)] > 0.5], bool(found.success)
 
 
-def _distinct(flags: Bools) -> tuple[Ints, Ints]:
-    """The first row of each kind, and each row's kind."""
-    packed = np.ascontiguousarray(np.packbits(flags, axis=1))
-    _, first, kind = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
-    return first, kind
-
-
 def _widest(sets: Bools) -> Ints:
     """The rows that are no subset of another."""
-    left = _distinct(sets)[0]
+    left = distinct_rows(sets)[0]
     left = left[np.argsort(-sets[left].sum(axis=1), kind="stable")]
     packed = np.packbits(sets[left], axis=1)
     words = np.ascontiguousarray(np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8)))).view(np.uint64)

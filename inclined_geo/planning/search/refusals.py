@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.errors import InputError, NoLandingError
 from ..limits import MAX_LANDINGS
+from ..wording import counted
 from .problem import Problem
 
 
@@ -16,7 +17,7 @@ def check_positions(problem: Problem, count: int) -> None:
             return
     raise NoLandingError(
         f"`landings` is {count}, but the logs that a new landing could serve lie at only "
-        f"{_counted(positions, 'distinct position')}. Ask for at most {positions}."
+        f"{counted(positions, 'distinct position')}. Ask for at most {positions}."
     )
 
 
@@ -27,7 +28,7 @@ def too_many(count: int, useful: int) -> NoLandingError:
             "the `existing` landings do. Set `landings` to 0 to evaluate those, or allow other ground."
         )
     return NoLandingError(
-        f"`landings` is {count}, but {_counted(useful, 'new landing')} can give every log its best allowed site, "
+        f"`landings` is {count}, but {counted(useful, 'new landing')} can give every log its best allowed site, "
         f"and a further one would get no log. Ask for at most {useful}, or allow more ground."
     )
 
@@ -39,7 +40,7 @@ def too_few(problem: Problem, count: int | None, needed: int, at_least: int) -> 
             f"No plan was found that keeps every skid within {limit} with at most {MAX_LANDINGS:,} new landings, "
             "the limit for one stand. Allow a longer skid, or split the site with `by`."
         )
-    asked = _counted(count or 0, "new landing")
+    asked = counted(count or 0, "new landing")
     remedy = f"Set `landings` to {needed} or 'auto', or allow a longer skid."
     if needed <= at_least:
         return NoLandingError(f"{asked} cannot keep every skid within {limit}: it takes {needed}. {remedy}")
@@ -69,7 +70,3 @@ def no_reason_to_stop() -> InputError:
         "`landings` 'auto' finds no reason to stop, because a landing costs nothing anywhere that it may go. "
         "Give `landing_cost` or `max_distance`."
     )
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

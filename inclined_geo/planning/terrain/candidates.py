@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, distinct_rows
 from ..model import Candidates
 from ..shapes import furthest_first
 from .best import Finder
@@ -80,9 +80,8 @@ def covering_sites(finder: Finder, logs: Ints) -> tuple[Floats, Bools]:
         work_j_kg += np.where(covers[:, k], outlook.work_j_kg[sites.place], 0)
     order = np.lexsort((work_j_kg, -covers.sum(axis=1)))
     order = order[covers[order].any(axis=1)]
+    order = order[np.sort(distinct_rows(covers[order])[0])]
     bits = np.packbits(covers[order], axis=1)
-    first = np.sort(np.unique(bits.view(f"V{bits.shape[1]}").ravel(), return_index=True)[1])
-    order, bits = order[first], bits[first]
     kept = []
     while len(order):  # the largest set left is within no other
         kept.append(order[0])
