@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import inspect
 import os
+import sys
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -22,6 +23,7 @@ from .messages.errors import InclinedGeoWarning, InputError
 from .messages.language import tr
 from .options import OPTIONS
 from .outputs import summary, tables
+from .outputs.console import fit_for
 from .outputs.formatting import printable
 from .outputs.option_help import described
 from .planning.progress import Progress
@@ -97,14 +99,17 @@ class Plan:
         return draw_map(self._outcome, ax)
 
     def __str__(self) -> str:
+        return fit_for(sys.stdout, self._text())
+
+    def _text(self) -> str:
         told = [tr("Warning: {message}", message=printable(f"{text}")) for text in self.warnings]
         return "\n".join([summary.text(self._outcome), *([""] if told else []), *told])
 
     def __repr__(self) -> str:
-        return f"<Plan: {summary.text(self._outcome).splitlines()[0]}>"
+        return f"<Plan: {str(self).splitlines()[0]}>"
 
     def _repr_html_(self) -> str:
-        first, _, rest = str(self).partition("\n")
+        first, _, rest = self._text().partition("\n")
         # Jupyter would set whatever lies between two dollar signs as mathematics.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{html.escape(first)}</strong></p>'

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import codecs
 import contextlib
 import errno
 import gc
@@ -12,7 +11,6 @@ import shutil
 import signal
 import sys
 import time
-import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn, TextIO
@@ -22,6 +20,7 @@ from .messages.catalogue.running import OUT_OF_MEMORY
 from .messages.errors import InclinedGeoError
 from .messages.language import tr
 from .options import OPTIONS, Option, checked, respell
+from .outputs.console import fit_for
 from .outputs.fields import LAYER_FORMATS, layer_names
 from .outputs.option_help import described
 from .planning.progress import Progress
@@ -30,11 +29,9 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 _METAVARS = {"integer": "N", "count": "N", "field": "FIELD", "layer": "LAYER", "layers": "LAYER", "text": "ADDRESS"}
 _UNIT_METAVARS = {"m": "M", "%": "PCT", "m²": "M2", "ha": "HA", "t": "T"}
-_IN_ASCII = {"μ": "mu", "θ": "theta", "°": " deg", "×": "x", "–": "-", "−": "-", "≥": ">=", "≤": "<=", "±": "+/-"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    _tolerate_any_console()
     try:
         arguments = parser().parse_args(argv)
         with _stopping_cleanly(), warnings.catch_warnings():
@@ -118,7 +115,8 @@ class _Parser(argparse.ArgumentParser):
             message += f". Did you mean {close[0]}?" if close else ""
         elif message.startswith("unrecognized arguments: "):
             message += ". Repeat the flag for each layer, and put quotes around a name with spaces."
-        self.exit(BAD_INPUT, f"{self.format_usage()}Error: {message}\n'inclined-geo plan --help' lists the options.\n")
+        _print(f"{self.format_usage()}Error: {message}\n'inclined-geo plan --help' lists the options.", sys.stderr)
+        self.exit(BAD_INPUT)
 
 
 class _Once(argparse.Action):
@@ -168,7 +166,7 @@ def _tell(message: str) -> None:
 def _print(text: str, stream: TextIO, end: str = "\n") -> None:
     """Print at once. It is no error if the reader, such as `head`, has seen enough and closed its pipe."""
     try:
-        print(text, end=end, file=stream, flush=True)
+        print(fit_for(stream, text), end=end, file=stream, flush=True)
     except OSError as error:
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # the latter on Windows
             raise
@@ -232,16 +230,3 @@ def _ignore_stops() -> None:
 def _handle(number: int, handler: Any) -> None:
     with contextlib.suppress(ValueError, TypeError):  # off the main thread, or embedded in another program
         signal.signal(number, handler)
-
-
-def _tolerate_any_console() -> None:
-    codecs.register_error("inclined_geo", _spelled_out)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="inclined_geo")
-
-
-def _spelled_out(error: Any) -> tuple[str, int]:
-    letter = error.object[error.start]
-    plain = _IN_ASCII.get(letter) or unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
-    return plain or "?", error.start + 1

@@ -153,6 +153,18 @@ def test_a_dask_client_plans_the_stands(dem):
         assert planned(logs, dem, by="stand", scheduler=client).summary == planned(logs, dem, by="stand").summary
 
 
+@pytest.mark.parametrize(
+    ("encoding", "mu", "degrees"), [("utf-8", "μ", "°"), ("cp1252", "mu", "°"), ("ascii", "mu", " deg")]
+)
+def test_a_plan_prints_to_a_file_in_any_code_page(dem, monkeypatch, encoding, mu, degrees):
+    plan = planned(scattered(), dem)
+    monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding, write_through=True))
+    print(plan)
+    printed = stream.buffer.getvalue().decode(encoding)
+    assert f"{mu} is 0.6" in printed and f"{degrees} N" in printed and "?" not in printed
+    assert "μ is 0.6" in plan._repr_html_()
+
+
 def test_a_plan_draws_shows_and_pickles(dem, tmp_path):
     plan = planned(scattered(stand="<script>\x1b[2J"), dem, by="stand")
     ax = Figure().subplots()

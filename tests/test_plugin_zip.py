@@ -51,7 +51,7 @@ def test_metadata_invents_no_address(plugin, tmp_path):
 
 
 def test_it_holds_only_text_the_sample_the_help_and_the_engine_unchanged(plugin):
-    sample = sorted((plugin / "sample").iterdir())
+    sample = sorted((plugin / "sample").iterdir(), key=str)
     assert [path.name for path in sample] == ["README.md", "dem.tif", "logs.gpkg", "site.gpkg"]
     assert all(path.read_bytes() == (ROOT / "sample_data" / path.name).read_bytes() for path in sample)
     files = [path for path in plugin.rglob("*") if path.is_file() and path not in sample]

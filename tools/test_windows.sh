@@ -14,6 +14,8 @@ fi
 # Without its debugger, Wine ends a crashed program and does not wait.
 export WINEDLLOVERRIDES="mscoree,mshtml,winedbg.exe="
 export WINEPREFIX=$home/prefix WINEDEBUG=-all LC_ALL=C.UTF-8 OMP_NUM_THREADS=1
+# Compiling the libraries afresh in every subprocess would take most of the time.
+export PYTHONDONTWRITEBYTECODE="" PYTHONPYCACHEPREFIX="Z:$home/bytecode"
 mkdir -p "$home"
 
 if [ ! -e "$home/python.done" ]; then

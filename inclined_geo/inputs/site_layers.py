@@ -14,6 +14,7 @@ from ..messages.measures import Distance, Extent, RowNumbers
 from ..messages.message import Listed, Message
 from ..options import Options
 from ..planning.arrays import Bounds, Floats, Objects, bounds_of, padded
+from ..planning.geometry import valid_box
 from ..planning.site import Shapes
 from .crs import stated_crs as crs_rules
 from .crs.reproject import into_site
@@ -132,7 +133,7 @@ def _placed(
     guesses = [own] if own else [location.logs_crs, location.dem_crs]
     if not own and frame.crs and crs_rules.could_be_degrees(xy):
         guesses.append(WGS84)
-    site = shapely.box(*location.bounds)
+    site = valid_box(location.bounds)
     trials = []
     # A layer that states its CRS is never swapped to suit logs and a DEM that do not.
     for swapped in (False,) if own and not location.stated else (False, True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from .arrays import Bools, Floats, Ints, Objects
+from .arrays import Bools, Bounds, Floats, Ints, Objects
 from .ground.grid import Grid
 
 _FIRST_MULTIPART = 4  # of shapely's type ids
@@ -22,6 +22,11 @@ def parts_of(geometries: shapely.Geometry | Objects) -> Objects:
 def polygons_of(geometries: shapely.Geometry | Objects) -> shapely.MultiPolygon:
     parts = parts_of(geometries)
     return shapely.MultiPolygon(list(parts[shapely.get_dimensions(parts) == 2]))
+
+
+def valid_box(bounds: Bounds) -> shapely.Geometry:
+    """Return the box, or the line or point that it is where it has no area. Some GEOS versions divide by its sides."""
+    return shapely.box(*bounds).convex_hull
 
 
 def edges_of(parts: Objects) -> Floats:

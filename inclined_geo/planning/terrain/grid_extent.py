@@ -15,7 +15,7 @@ from ...options import AUTO, OPTIONS
 from .. import size_limits
 from ..arrays import Bounds, Floats, bounds_of, padded
 from ..costs.prices import Prices, opening_effort
-from ..geometry import parts_of
+from ..geometry import parts_of, valid_box
 from ..ground.allowed import Allowed
 from ..ground.dem_queries import overlap
 from ..ground.grid import Dem
@@ -86,7 +86,7 @@ def extent_of(probes: Probes, allowed: Allowed, prices: Prices | None) -> GridEx
 
 def _wanted_of_on(site: Site, probes: Probes, logs: Bounds, allowed: Allowed, look_m: float) -> tuple[Floats, Floats]:
     """Return the points of `on` that the grid must take in, and the further sites that were looked at."""
-    options, box = probes.options, shapely.box(*logs)
+    options, box = probes.options, valid_box(logs)
     if site.on is None or options.landings == 0:
         return _NO_SITES, _NO_SITES
     nearest = shapely.Point(allowed.nearest(shapely.get_coordinates(box.centroid)[0]))
@@ -110,7 +110,7 @@ def _wanted_of_existing(
     if site.existing is None:
         return _NO_SITES, _NO_SITES
     xy = site.existing[shapely.intersects_xy(shapely.box(*site.dem.bounds), *site.existing.T)]
-    away_m, options = shapely.distance(shapely.box(*logs), shapely.points(xy)), probes.options
+    away_m, options = shapely.distance(valid_box(logs), shapely.points(xy)), probes.options
     far_m = (
         math.inf
         if options.landings == 0 and site.fixed is None
