@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import pytest
+from plans import scattered, write_dem
 from sites import ROOT
 
 PACKAGE = ROOT / "inclined_geo"
@@ -59,3 +60,12 @@ def test_what_qgis_imports_loads_no_second_gdal():
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert "inclined_geo.planning.plan_stand" in loaded
     assert not LAYERS["backend"] & set(loaded)
+
+
+def test_one_landing_on_open_ground_loads_none_of_scipys_slow_parts(tmp_path):
+    logs, dem = tmp_path / "logs.gpkg", write_dem(tmp_path / "dem.tif")
+    scattered().to_file(logs)
+    program = "import sys, inclined_geo; inclined_geo.plan(*sys.argv[1:], model='terrain'); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", program, logs, dem], capture_output=True, text=True, check=True)
+    assert "inclined_geo.planning.ground.water.channels" in done.stdout.split()
+    assert not {"scipy.ndimage", "scipy.sparse", "scipy.spatial", "scipy.optimize"} & set(done.stdout.split())

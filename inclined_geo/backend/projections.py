@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -25,7 +26,7 @@ class PyprojProjections:
         return one == other or _same(one, other)
 
     def transform(self, xy: Floats, source: str, target: str, within_m: float | None = None) -> Floats:
-        if (transformer := _transformer(source, target, within_m)) is None:
+        if (transformer := _transformer(_by_code(source), _by_code(target), within_m)) is None:
             return np.full((len(xy), 2), np.nan)
         x, y = np.array(np.transpose(xy), dtype=np.float64, order="C")
         if len(x) == 1:
@@ -77,6 +78,16 @@ def _describe(text: str) -> CrsInfo:
 @lru_cache(maxsize=256)
 def _same(one: str, other: str) -> bool:
     return bool(_horizontal(one).equals(_horizontal(other), ignore_axis_order=True))
+
+
+@lru_cache(maxsize=64)
+def _by_code(text: str) -> str:
+    """Return the CRS's code if that means the same. A transformer is slow to make, so all spellings share one."""
+    name = _describe(text).name
+    with suppress(InputError):
+        if name.startswith("EPSG:") and _horizontal(name).equals(_horizontal(text)):
+            return name
+    return text
 
 
 @lru_cache(maxsize=64)

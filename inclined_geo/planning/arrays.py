@@ -25,6 +25,12 @@ def sums_by(group: Ints, values: Floats, count: int = 0) -> Floats:
     return np.bincount(group, values, count).astype(float, copy=False)
 
 
+def zero_if_infinite(values: Floats) -> Floats:
+    """Change the values in place. Adding them up afterwards is twice as quick as numpy's `where=`."""
+    values[values == np.inf] = 0
+    return values
+
+
 def distinct_rows(flags: Bools) -> tuple[Ints, Ints]:
     """Return the index of the first row of each distinct kind, and each row's kind."""
     packed = np.ascontiguousarray(np.packbits(flags, axis=1))

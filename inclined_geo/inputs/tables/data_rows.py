@@ -28,6 +28,7 @@ _TOTAL_WORDS = (
     "|min|max|minimum|maximum|count|anzahl"
 )
 _TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})\b.{{0,30}}|.{{1,30}} (?:total|ergebnis|summa)", re.I)
+_LETTER = re.compile(r"[^\W\d]")
 _UNIT = re.compile(
     r"[\[(]?(?:[mcdk]?m|m[23²³]|[ecv]?fm|kg|t|lbs?|ft[3³]?|in|ha|°|deg|degrees|%|(?:m[3³]|t)/ha)[\])]?", re.I
 )
@@ -132,9 +133,8 @@ def _totals(columns: list[list[Any]], numeric: list[bool], names: list[str]) -> 
     for place, cells in enumerate(columns):
         # Subtotals are labelled at the left. In a long table they are left to be rows without a position.
         searched = range(0 if place < 3 and count <= _SUBTOTAL_ROWS else max(count - 8, 0), count)
-        labels = {
-            text for text in set(cells[searched.start :]) if isinstance(text, str) and _TOTAL.fullmatch(text.strip())
-        }
+        words = (text for text in set(cells[searched.start :]) if isinstance(text, str) and _LETTER.search(text))
+        labels = {text for text in words if _TOTAL.fullmatch(text.strip())}
         for k in (k for k in searched if cells[k] in labels) if labels else ():
             leads = not any(is_number(column[k]) for column in columns[:place])
             placeless = bool(axes) and not any(re.search(r"\d", str(axis[k])) for axis in axes)

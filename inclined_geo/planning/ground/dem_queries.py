@@ -12,7 +12,8 @@ from .grid import Dem, Grid
 
 # A log this close to valid ground is kept: it is about the error of a GPS fix under trees.
 NEAR_M = 20.0
-_ONE_READ_CELLS = 1_000_000  # up to here one window for many points is quicker than a small one for each
+# One window for many points is quicker than a small one for each up to this many cells in all, or for each point.
+_ONE_READ_CELLS, _CELLS_PER_POINT = 1_000_000, 5000
 
 
 def cells_in(dem: Dem, bounds: Bounds) -> float:
@@ -60,7 +61,7 @@ def windows_at(dem: Dem, xy: Floats, step: int = 1) -> list[tuple[slice, Grid]]:
     if not len(xy):
         return []
     pad = 2 * step * max(dem.cell_m)
-    if cells_in(dem, bounds_of(xy, pad)) <= max(_ONE_READ_CELLS, 1000 * len(xy)) * step**2:
+    if cells_in(dem, bounds_of(xy, pad)) <= max(_ONE_READ_CELLS, _CELLS_PER_POINT * len(xy)) * step**2:
         return [(slice(None), dem.window(bounds_of(xy, pad), step))]
     return [(slice(k, k + 1), dem.window(bounds_of(xy[k : k + 1], pad), step)) for k in range(len(xy))]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Ints, zero_if_infinite
 from ..geometry import furthest_first
 from ..model import Field
 from ..result import ZONE_PERCENTS
@@ -167,7 +167,7 @@ class EffortField:
         total = np.full(len(efforts[0]), sum(share.saving[0] for share in self._shares))
         for share, effort, surface in zip(self._shares, efforts, self.clustering.surfaces, strict=True):
             if share.needy_kg:
-                np.add(total, share.needy_kg * effort, out=total, where=effort < np.inf)
+                total += zero_if_infinite(share.needy_kg * effort)
             if share.saving[0] and len(near := np.flatnonzero(effort < float(share.corners[-1]))):
                 near = near[~surface.too_far[nodes][near]]
                 total[near] -= np.interp(effort[near], share.corners, share.saving)

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage, sparse
+import scipy  # loads `ndimage`, which is slow, only if it is used
 
 from ..arrays import Bools, Floats, padded
 from ..ground.grid import Dem, Grid
@@ -53,7 +53,7 @@ def heights_on(dem: Dem, extent: GridExtent) -> Heights:
 def _small_holes(missing: Bools, small_cells: float) -> tuple[Bools, int]:
     if not missing.any():
         return missing, 0
-    labels, _ = ndimage.label(missing, np.ones((3, 3)))
+    labels, _ = scipy.ndimage.label(missing, np.ones((3, 3)))
     small = np.bincount(labels.ravel()) <= small_cells
     # What touches the window's edge may go on beyond it.
     small[np.concatenate([[0], labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
@@ -62,6 +62,7 @@ def _small_holes(missing: Bools, small_cells: float) -> tuple[Bools, int]:
 
 def _bridged(values: Floats, holes: Bools) -> Floats:
     """Fill the holes by Laplace interpolation, which carries a plane straight across."""
+    from scipy import sparse
     from scipy.sparse.linalg import spsolve  # slow to import, and most DEMs have no hole
 
     z, cells = values.astype(float).ravel(), np.flatnonzero(holes)
@@ -75,10 +76,9 @@ def _bridged(values: Floats, holes: Bools) -> Floats:
 
 def _overlaps(missing: Bools, window: Grid, nodes: Grid) -> Bools:
     """Return the nodes whose cell has any of these in it, so that a narrow river stays closed on a coarse grid."""
-    for centres, width in (
-        ((nodes.ys - window.y0) / window.dy, nodes.dy / window.dy),
-        ((nodes.xs - window.x0) / window.dx, nodes.dx / window.dx),
-    ):
+    if not missing.any():
+        return np.zeros(nodes.values.shape, bool)
+    for centres, width in _axes(window, nodes):
         first = np.clip(np.floor(centres - width / 2 + 0.501), 0, len(missing)).astype(np.intp)
         last = np.clip(np.ceil(centres + width / 2 + 0.499), 0, len(missing)).astype(np.intp)
         before = np.pad(np.cumsum(missing, axis=0, dtype=np.int32), ((1, 0), (0, 0)))
@@ -88,34 +88,40 @@ def _overlaps(missing: Bools, window: Grid, nodes: Grid) -> Bools:
 
 def _resampled(values: Floats, window: Grid, nodes: Grid) -> tuple[Floats, Floats]:
     """Return each node's mean height, and the share of it that rests on valid cells."""
-    east = _weights((nodes.xs - window.x0) / window.dx, nodes.dx / window.dx, values.shape[1])
-    north = _weights((nodes.ys - window.y0) / window.dy, nodes.dy / window.dy, values.shape[0])
     valid = np.isfinite(values)
-    total = (east @ (north @ np.where(valid, values, 0.0)).T).T
-    cover = (east @ (north @ valid.astype(float)).T).T
+    total, cover = np.where(valid, values, 0.0), valid.astype(np.float32)
+    for centres, width in _axes(window, nodes):
+        total, cover = (_row_means(cells, centres, width).T for cells in (total, cover))
     return np.ascontiguousarray(total / np.maximum(cover, 1e-12)), cover
 
 
-def _weights(centres: Floats, width: float, count: int) -> sparse.csr_matrix:
-    """Return weights along one axis, in DEM cells, for the mean of linear interpolations spread over each node's width.
+def _axes(window: Grid, nodes: Grid) -> list[tuple[Floats, float]]:
+    """Return the nodes' centres and their width, in the window's cells, to the north and then to the east."""
+    north, east = (nodes.ys - window.y0) / window.dy, (nodes.xs - window.x0) / window.dx
+    return [(north, nodes.dy / window.dy), (east, nodes.dx / window.dx)]
+
+
+def _row_means(values: Floats, centres: Floats, width: float) -> Floats:
+    """Return the mean of linear interpolations between rows, spread over each node's width. Rows beyond count as 0.
 
     That is the plain block mean where the width is whole, and it keeps a plane exact at any width.
     """
     samples = max(1, math.ceil(width - 1e-6))
-    at = (centres[:, None] + np.linspace(-0.5, 0.5, samples) * max(width - 1, 0)).ravel().round(6)
-    below = np.floor(at).astype(np.intp)
-    rows = np.tile(np.repeat(np.arange(len(centres)), samples), 2)
-    columns = np.concatenate([below, below + 1])
-    shares = np.concatenate([1 - (at - below), at - below]) / samples
-    keep = (columns >= 0) & (columns < count)
-    return sparse.csr_matrix((shares[keep], (rows[keep], columns[keep])), (len(centres), count))
+    values, means = np.ascontiguousarray(values), np.zeros((len(centres), values.shape[1]))
+    for offset in np.linspace(-0.5, 0.5, samples) * max(width - 1, 0):
+        below, past = np.divmod((centres + offset).round(6), 1)
+        for row, share in ((below, 1 - past), (below + 1, past)):
+            if share.any():
+                weight = share * ((row >= 0) & (row < len(values))) / samples
+                means += weight[:, None] * values.take(row.astype(np.intp), axis=0, mode="clip")
+    return means
 
 
 def _carried_on(z: Floats, whole: Bools, usable: Bools) -> Floats:
     """Continue the slope past the edge of the data. A level rim there would be a road round every limit."""
     if whole.all() or not whole.any():
         return z
-    away, (j, i) = ndimage.distance_transform_edt(~whole, return_indices=True)
+    away, (j, i) = scipy.ndimage.distance_transform_edt(~whole, return_indices=True)
     known = np.where(whole, z, np.nan)
     rows, columns = np.indices(z.shape)
     carried = z[j, i] + _rise(known)[j, i] * (rows - j) + _rise(known.T).T[j, i] * (columns - i)

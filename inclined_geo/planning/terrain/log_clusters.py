@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, sums_by
+from ..arrays import Floats, Ints, sums_by, zero_if_infinite
 from ..geometry import furthest_first
 from .allowed_sites import Sites
 from .cache import CACHE_BYTES, BatchCache
@@ -60,7 +60,7 @@ class LogClusters:
         """Return the effort of these logs at every place, if each took what its medoid does."""
         total = np.zeros(len(clustering.surfaces[0].effort_per_kg))
         for surface, mass_kg in zip(clustering.surfaces, self.masses_kg(clustering).tolist(), strict=True):
-            np.add(total, mass_kg * surface.effort_per_kg, out=total, where=surface.effort_per_kg < np.inf)
+            total += zero_if_infinite(mass_kg * surface.effort_per_kg)
         return total
 
     def masses_kg(self, clustering: Clustering) -> Floats:
@@ -114,17 +114,21 @@ def _bisected(features: Floats, weight: Floats, count: int) -> Ints:
     heap = [(0.0, 0, np.arange(len(features)))]
     while len(heap) < count and len(heap[0][2]) > 1:
         rows = heapq.heappop(heap)[2]
-        off = features[rows] - np.average(features[rows], axis=0, weights=weight[rows])
+        off = _from_centre(features[rows], weight[rows])
         along = off @ np.linalg.eigh((off.T * weight[rows]) @ off)[1][:, -1]
         upper = along > 0 if along.min() < 0 < along.max() else np.arange(len(rows)) > 0
         for half in (rows[upper], rows[~upper]):
-            off = features[half] - np.average(features[half], axis=0, weights=weight[half])
-            spread = float(weight[half] @ np.linalg.norm(off, axis=1)) if len(half) > 1 else -1.0
+            off = _from_centre(features[half], weight[half])
+            spread = float(weight[half] @ np.sqrt(np.einsum("ij,ij->i", off, off))) if len(half) > 1 else -1.0
             heapq.heappush(heap, (-spread, int(half[0]), half))
     cluster = np.empty(len(features), np.intp)
     for k, (_, _, rows) in enumerate(sorted(heap, key=lambda entry: entry[1])):
         cluster[rows] = k
     return cluster
+
+
+def _from_centre(features: Floats, weight: Floats) -> Floats:
+    return np.asarray(features - weight @ features / weight.sum())
 
 
 def _lloyd(features: Floats, weight: Floats, cluster: Ints) -> Ints:

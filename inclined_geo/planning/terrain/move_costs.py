@@ -13,7 +13,8 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
+import scipy  # loads `ndimage`, which is slow, only if it is used
+import shapely
 
 from ...options import Options
 from ..arrays import Bools, Floats, Ints, sums_by
@@ -116,17 +117,17 @@ class Ground:
         return np.asarray(((at >= -TIE) & (at <= np.array(self.shape[::-1]) - 1 + TIE)).all(axis=1))
 
     @cached_property
-    def _rim(self) -> Any:
-        from scipy.spatial import cKDTree  # slow to import, and few logs lie off the DEM
-
-        return cKDTree(self.xy_of(np.flatnonzero(ndimage.maximum_filter(self.closed, 3) & ~self.closed)))
+    def _rim(self) -> tuple[Floats, shapely.STRtree]:
+        xy = self.xy_of(np.flatnonzero(scipy.ndimage.maximum_filter(self.closed, 3) & ~self.closed))
+        return xy, shapely.STRtree(shapely.points(xy))
 
     def footholds(self, xy: Floats) -> Floats:
         """Return each point itself, or for one in a closed cell the nearest node that is open."""
         found = xy.copy()
         strays = self.closed.ravel()[self.nearest_node(xy)]
         if strays.any():
-            found[strays] = self._rim.data[self._rim.query(xy[strays])[1]]
+            (rim, tree), (spots, spot) = self._rim, np.unique(xy[strays] @ (1, 1j), return_inverse=True)
+            found[strays] = rim[tree.nearest(shapely.points(spots.real, spots.imag))][spot]
         return found
 
     def link_effort(self, start: Floats, end: Floats) -> Floats:
@@ -180,7 +181,7 @@ class Ground:
         surface[:, axial] = np.mean([self._surface_at(x[axial] + by, y[axial] + by) for by in (-TIE, TIE)], axis=0)
         effort = self._piece_effort(surface, ex, ey, share * cells[line], cost, limits)
         if driven and self.factor is not None:
-            effort *= ndimage.map_coordinates(self.factor, [y, x], order=1, mode="nearest")
+            effort *= scipy.ndimage.map_coordinates(self.factor, [y, x], order=1, mode="nearest")
         return sums_by(line, effort, len(start))
 
     def _piece_effort(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+import scipy  # loads `ndimage`, which is slow, only if it is used
 
 from ...arrays import Bools, Floats, Ints
 from ..grid import Grid
@@ -28,7 +28,7 @@ def channel_steps(heights: Grid, area_m2: float, rounding_m: float) -> tuple[Int
     z = _without_holes(heights.values)
     heights = replace(heights, values=smoothed(z) if rounding_m else z)
     missing = np.isnan(z)
-    outlets = ndimage.binary_dilation(missing, np.ones((3, 3))) if missing.any() else missing
+    outlets = scipy.ndimage.binary_dilation(missing, np.ones((3, 3))) if missing.any() else missing
     outlets[[0, -1]] = outlets[:, [0, -1]] = True
     down = receivers(heights, outlets)
     drained = accumulated(down, np.ones(len(down))).reshape(z.shape)
@@ -59,10 +59,10 @@ def _without_holes(z: Floats) -> Floats:
     missing: Bools = np.isnan(z)
     if not missing.any() or missing.all():
         return z
-    holes = ndimage.binary_fill_holes(~missing) & missing
+    holes = scipy.ndimage.binary_fill_holes(~missing) & missing
     if not holes.any():
         return z
-    nearest = ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
+    nearest = scipy.ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
     return np.where(holes, z[tuple(nearest)], z)
 
 

@@ -9,8 +9,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from ...arrays import Bools, Floats, Ints
 from ..grid import Grid
@@ -83,6 +81,9 @@ def _spill(z: Floats, down: Ints, outlets: Bools) -> None:
     pits = np.flatnonzero((down == np.arange(len(down))) & ~outlets)
     if not len(pits):
         return
+    from scipy import sparse
+    from scipy.sparse import csgraph  # slow to import, and open slopes have no pit left
+
     end = down
     while not np.array_equal(further := end[end], end):
         end = further

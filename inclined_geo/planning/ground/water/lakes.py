@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy  # loads `ndimage`, which is slow, only if it is used
 
 from ...arrays import Bools, Floats
 from ..grid import Grid
@@ -41,8 +41,8 @@ def lake_cells(heights: Grid, rounding_m: float, dem_m2: float) -> Bools:
     level = _relief(z) <= _RIPPLE_M
     if level.sum() < least_cells:
         return lakes
-    labels, _ = ndimage.label(level)
-    sizes, boxes = np.bincount(labels.ravel()), ndimage.find_objects(labels)
+    labels, _ = scipy.ndimage.label(level)
+    sizes, boxes = np.bincount(labels.ravel()), scipy.ndimage.find_objects(labels)
     bank = max(2, round(_BANK_M / math.sqrt(cell_m2)))
     for label in np.flatnonzero((sizes >= least_cells) & (sizes * cell_m2 <= _MOST_OF_DEM * dem_m2)):
         if not label:
@@ -53,8 +53,8 @@ def lake_cells(heights: Grid, rounding_m: float, dem_m2: float) -> Bools:
         if high - low > 2 * _RIPPLE_M:
             continue
         above = z[box] - surface
-        water = ndimage.binary_propagation(core, mask=core | (np.abs(above) <= 1.5 * _RIPPLE_M))
-        away = ndimage.distance_transform_edt(~water)
+        water = scipy.ndimage.binary_propagation(core, mask=core | (np.abs(above) <= 1.5 * _RIPPLE_M))
+        away = scipy.ndimage.distance_transform_edt(~water)
         banks = above[(away > bank - 1) & (away <= bank) & np.isfinite(above)]
         if (
             len(banks)
@@ -62,7 +62,7 @@ def lake_cells(heights: Grid, rounding_m: float, dem_m2: float) -> Bools:
             and np.mean(banks > -2 * _RIPPLE_M) >= _ENCLOSED
             and np.median(banks) >= max(_LEAST_RISE_M, 2.5 * rounding_m)
         ):
-            lakes[box] |= water | (ndimage.binary_fill_holes(water) & ~(np.abs(above) > _LEAST_RISE_M))
+            lakes[box] |= water | (scipy.ndimage.binary_fill_holes(water) & ~(np.abs(above) > _LEAST_RISE_M))
     return lakes
 
 
