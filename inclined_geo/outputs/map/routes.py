@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import Normal, Stroke
 
@@ -100,8 +102,10 @@ def _merged(ax: Axes, routes: _Drawn) -> list[Artist]:
     def width(mass_t: Floats) -> Floats:
         return np.maximum(THICKEST_PT * routes.scale * (mass_t / most_t) ** 0.7, THINNEST_PT)
 
-    style: dict[str, Any] = {"colors": list(routes.inks[chosen]), "linewidths": width(routes.mass_t[chosen])}
-    ax.add_collection(LineCollection(routes.lines(chosen), alpha=0.8, zorder=-2, gid="routes", **style, **_ROUND))
+    inks, ink = np.unique(routes.inks[chosen].astype(str), return_inverse=True)  # matplotlib parses each name anew
+    style: dict[str, Any] = {"colors": to_rgba_array(inks)[ink], "linewidths": width(routes.mass_t[chosen])}
+    lines = LineCollection(routes.lines(chosen), alpha=0.8, zorder=-2, gid="routes", **style, **_ROUND)
+    ax.add_collection(lines, autolim=False)
     steps_t = np.array([0.1, 1]) * round_down(most_t)
     return [
         Line2D([], [], color=routes.key_ink(), linewidth=points, label=tr("Route carrying {mass:,.10g} t", mass=mass_t))
@@ -170,4 +174,5 @@ def _line(lines: Routes | Spurs, index: int) -> Floats:
 
 
 def _placed(view: View, lines: list[Floats]) -> list[Floats]:
-    return np.split(view.to_map(np.vstack(lines)), np.cumsum([len(line) for line in lines])[:-1])
+    xy = view.to_map(np.concatenate(lines))
+    return [xy[first:last] for first, last in pairwise(accumulate(map(len, lines), initial=0))]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.ndimage import map_coordinates
 
 from ...inputs.sources import Frame
 from ...planning.arrays import Bounds, Floats, Objects, bounds_of, padded
@@ -66,8 +65,11 @@ class View:
         knots = 17
         xs, ys = np.meshgrid(*(np.linspace(self.bounds[k], self.bounds[k + 2], knots) for k in (0, 1)))
         coarse = self.frame.from_output(np.column_stack([xs.ravel(), ys.ravel()])).reshape(knots, knots, 2)
-        at = np.meshgrid(np.linspace(0, knots - 1, rows), np.linspace(0, knots - 1, columns), indexing="ij")
-        return np.stack([map_coordinates(coarse[..., k], at, order=1, mode="nearest") for k in (0, 1)], axis=-1)
+        up, across = (
+            np.maximum(1 - np.abs(np.linspace(0, knots - 1, count)[:, None] - np.arange(knots)), 0)
+            for count in (rows, columns)
+        )  # the weights of linear interpolation
+        return np.stack([up @ coarse[..., k] @ across.T for k in (0, 1)], axis=-1)
 
     def north(self) -> Floats:
         """A unit vector on the page: true north, or the y axis of a local grid."""
