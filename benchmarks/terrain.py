@@ -1,14 +1,13 @@
 """Whole terrain plans beside commit 243dec3, which searched with Dijkstra's algorithm alone.
 
-    python benchmarks/terrain.py [sites] [winding] [scale] [report] [--only PATTERN] [--turns N] [--keep FILE]
+    python benchmarks/terrain.py [sites] [winding] [scale] [report] [--only PATTERN] [--turns N]
 
-Each plan is a fresh process that runs the command from files to GeoPackage, imports and zones included, with compiled
-bytecode at hand. Times are processor seconds on one thread, and the best of `--turns` counts. "Longest wait" is the
-most processor time between two looks at Cancel.
+Each plan is a fresh process that runs the command from files to a new GeoPackage, imports and zones included, with
+compiled bytecode at hand. Times are processor seconds on one thread. Runs that are compared take turns, as a machine's
+speed drifts, and the best of `--turns` counts. "Longest wait" is the most processor time between two looks at Cancel.
 
-The older commit is taken from git's history. `--keep` stores its figures in a file and uses them again, which is
-quicker but no longer one run. `sites` and `report` need the outside data, and `--only` picks among their cases by a
-regular expression. Needs Linux or macOS.
+The older commit is taken from git's history. `sites` and `report` need the outside data, and `--only` picks among
+their cases by a regular expression. Needs Linux or macOS.
 """
 
 import argparse
@@ -51,16 +50,15 @@ SITES = {
     "scbi, 4 landings": [*SCBI, "--landings", 4],
     "quebec, auto with limits": AUTO,
     "quebec, 1 landing": QUEBEC,
+    "quebec, 4 landings": [*QUEBEC, "--landings", 4],
     "pycrown_nz, 3 landings": [DATA / "pycrown_nz/trees.gpkg", DATA / "pycrown_nz/dem.tif", "--landings", 3],
 }
 
 
 class Runner:
-    def __init__(self, folder, keep, turns, only):
-        self.folder, self.keep, self.turns = folder, keep, turns
+    def __init__(self, folder, turns, only):
+        self.folder, self.turns = folder, turns
         self.sites = {name: arguments for name, arguments in SITES.items() if re.search(only, name)}
-        self.kept = json.loads(keep.read_text()) if keep and keep.exists() else {}
-        self.measured = {}
         (folder / BEFORE).mkdir()
         archive = subprocess.check_output(["git", "archive", BEFORE, "inclined_geo"], cwd=ROOT)
         subprocess.run(["tar", "x"], input=archive, cwd=folder / BEFORE, check=True)
@@ -73,6 +71,7 @@ class Runner:
         environment |= {"PYTHONDONTWRITEBYTECODE": "", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         program = ["-c", COMMAND] if source == ROOT else ["-m", "inclined_geo"]
         rest = ["--model", "terrain", "-o", self.folder / "plan.gpkg", "--overwrite", "--json", "--quiet"]
+        (self.folder / "plan.gpkg").unlink(missing_ok=True)
         with open(self.folder / "out", "w+") as out, open(self.folder / "err", "w+") as err:
             command = [sys.executable, *program, "plan", *map(str, [*arguments, *rest])]
             child = subprocess.Popen(command, cwd=source, env=environment, stdout=out, stderr=err)
@@ -88,20 +87,10 @@ class Runner:
             "wait": float(said.split()[-1]) if source == ROOT else None,
         }
 
-    def best(self, source, arguments):
-        return min((self.once(source, arguments) for _ in range(self.turns)), key=lambda turn: turn["seconds"])
-
-    def now(self, name, arguments):
-        if name not in self.measured:
-            self.measured[name] = self.best(ROOT, arguments)
-        return self.measured[name]
-
-    def before(self, name, arguments):
-        if name not in self.kept:
-            self.kept[name] = self.best(self.folder / BEFORE, arguments)
-            if self.keep:
-                self.keep.write_text(json.dumps(self.kept))
-        return self.kept[name]
+    def best(self, *runs):
+        """Return the quickest turn of each run, which is a source folder and the arguments."""
+        turns = [[self.once(*run) for run in runs] for _ in range(self.turns)]
+        return [min(own, key=lambda turn: turn["seconds"]) for own in zip(*turns, strict=True)]
 
     def layer(self, name, geometries):
         path = self.folder / f"{name}.gpkg"
@@ -127,21 +116,22 @@ def row(*cells):
 
 
 def compare(runner, cases):
+    """The older commit has no machines, so a plan with one is set beside its plan for the least work."""
     heading("Plan", "Before, s", "Now, s", "Times faster", "Work or cost", "GB before", "GB now", "Longest wait, s")
+    (machine := runner.folder / "machine.json").write_text(json.dumps(MACHINE))
     for name, arguments in cases.items():
-        old, new = runner.before(name, arguments), runner.now(name, arguments)
-        times = f"{old['seconds']:.1f}", f"{new['seconds']:.1f}", f"{old['seconds'] / new['seconds']:.1f}"
-        more = f"{new['total'] / old['total'] - 1:+.3%}"
-        row(name, *times, more, f"{old['gb']:.2f}", f"{new['gb']:.2f}", f"{new['wait']:.2f}")
+        runs = {name: arguments}
+        if name.startswith("scbi"):
+            runs[f"{name}, a machine's time"] = [*arguments, "--machine", machine]
+        old, *news = runner.best((runner.folder / BEFORE, arguments), *((ROOT, run) for run in runs.values()))
+        for label, new in zip(runs, news, strict=True):
+            times = f"{old['seconds']:.1f}", f"{new['seconds']:.1f}", f"{old['seconds'] / new['seconds']:.1f}"
+            more = f"{new['total'] / old['total'] - 1:+.3%}" if label == name else ""
+            row(label, *times, more, f"{old['gb']:.2f}", f"{new['gb']:.2f}", f"{new['wait']:.2f}")
 
 
 def sites(runner):
     compare(runner, runner.sites)
-    (machine := runner.folder / "machine.json").write_text(json.dumps(MACHINE))
-    heading("With a machine's time", "Seconds", "Times faster than before, for work")
-    for name in filter(runner.sites.get, list(SITES)[:2]):
-        seconds = runner.now(f"{name}, machine", [*SITES[name], "--machine", machine])["seconds"]
-        row(name, f"{seconds:.1f}", f"{runner.before(name, SITES[name])['seconds'] / seconds:.1f}")
 
 
 def winding(runner):
@@ -156,19 +146,22 @@ def winding(runner):
 
 def scale(runner):
     heading("One landing at 2.5 m", "Seconds", "GB", "Times the time", "Times the memory", "Longest wait, s")
+    runs = {}
     for hectares in (25, 250):
         side_m = 100 * hectares**0.5
         files = runner.site(f"ha{hectares}", hills(round(side_m / 2.5) + 20, 2.5), 300 * hectares, side_m)
-        new = runner.now(hectares, [*files, "--cell", 2.5])
-        ratios = (f"{new[key] / runner.measured[25][key]:.1f}" for key in ("seconds", "gb"))
+        runs[hectares] = ROOT, [*files, "--cell", 2.5]
+    found = runner.best(*runs.values())
+    for hectares, new in zip(runs, found, strict=True):
+        ratios = (f"{new[key] / found[0][key]:.1f}" for key in ("seconds", "gb"))
         row(f"{hectares} ha", f"{new['seconds']:.1f}", f"{new['gb']:.2f}", *ratios, f"{new['wait']:.2f}")
 
 
 def report(runner):
     heading("Plan", "Alone, s", "With a report, s", "The report over the plan")
     for name in filter(runner.sites.get, list(SITES)[:3]):
-        alone = runner.now(name, SITES[name])["seconds"]
-        both = runner.now(f"{name}, report", [*SITES[name], "--report", runner.folder / "report.html"])["seconds"]
+        runs = (ROOT, SITES[name]), (ROOT, [*SITES[name], "--report", runner.folder / "report.html"])
+        alone, both = (found["seconds"] for found in runner.best(*runs))
         row(name, f"{alone:.1f}", f"{both:.1f}", f"{both / alone - 1:.2f}")
 
 
@@ -178,10 +171,9 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--only", default="")
     parser.add_argument("--turns", type=int, default=1)
-    parser.add_argument("--keep", type=Path)
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        runner = Runner(Path(scratch), asked.keep, asked.turns, asked.only)
+        runner = Runner(Path(scratch), asked.turns, asked.only)
         for name in asked.parts:
             if name in ("sites", "report") and not DATA.is_dir():
                 print(f"\n`{name}` is left out: the outside data is absent.")
