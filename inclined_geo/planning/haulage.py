@@ -75,7 +75,7 @@ def measure_landings(stand: Stand, sites: Floats, positions: list[Position], hau
         cost, spur_end = None, None
         if prices:
             trails = haulage.per_trail_m * float(haulage.new_trail_m[index])
-            cost = Cost(prices.per_effort * effort + prices.per_kg * total_kg, 0.0, 0.0, trails=trails)
+            cost = Cost(prices.money(effort, total_kg), 0.0, 0.0, trails=trails)
         if prices and cost and position != "existing":
             end = prices.spur_ends(site[None])[0]
             earthwork = float(prices.earthwork(site[None])[0])

@@ -54,11 +54,13 @@ def _plan(stand: Stand, name: str | None, progress: Progress) -> StandPlan:
         used = (kinds != EXISTING) | np.isin(np.arange(len(sites)), shares.landing)
         sites, kinds = sites[used], kinds[used]
         shares = stand.allocate(sites)
-    haulage = by_free_routes(stand, sites, shares)
     if designed:
-        sites, kept, haulage = by_trails(stand, sites, kinds == CHOSEN, haulage.routes, progress.part(0.4, 0.85))
+        free = model.routes(sites, shares.landing)
+        sites, kept, haulage = by_trails(stand, sites, kinds == CHOSEN, free, progress.part(0.4, 0.85))
         _check_reached(stand, haulage.landing)
         kinds, shares = kinds[kept], stand.allocate(sites)
+    else:
+        haulage = by_free_routes(stand, sites, shares)
 
     built, chosen, served = np.flatnonzero(kinds != EXISTING), np.flatnonzero(kinds == CHOSEN), haulage.landing >= 0
     positions, limits = positions_of(stand, sites, kinds, haulage.landing)
@@ -135,11 +137,7 @@ def _beside_the_plane(stand: Stand, new: Floats, progress: Progress) -> tuple[Fl
     existing, ours, theirs = stand.existing(), stand.with_fixed(new), stand.with_fixed(rival)
     gravity = np.average(stand.model.xy, axis=0, weights=stand.model.mass_kg)  # needed later, and cheap in one batch
     stand.model.prepare(np.concatenate([existing, ours, theirs, [gravity]]))
-    landing = stand.allocate(np.concatenate([existing, theirs])).landing
-    all_used = np.isin(np.arange(len(rival)) + len(existing) + len(stand.fixed), landing).all()
-    better = all_used and _rank(stand.totals(existing, theirs)) < _rank(stand.totals(existing, ours))
+    own, other = (stand.allocate(np.concatenate([existing, built])) for built in (ours, theirs))
+    all_used = np.isin(np.arange(len(rival)) + len(existing) + len(stand.fixed), other.landing).all()
+    better = all_used and stand.rank(theirs, other) < stand.rank(ours, own)
     return rival if better else new, theirs
-
-
-def _rank(totals: Totals) -> tuple[float, float]:
-    return totals.lost_kg, totals.effort

@@ -136,11 +136,17 @@ class Stand:
             effort=effort + self.terminal_effort(total_kg),
             work_j=float(mass_kg @ self.work_j_kg(sites, shares)[served]),
             hours=self.time.hours(skidding, total_kg) if self.time else None,
-            cost=prices.per_effort * effort + prices.per_kg * total_kg if prices else None,
+            cost=prices.money(effort, total_kg) if prices else None,
             mean_distance_m=float(mass_kg @ distance_m) / total_kg if total_kg else math.nan,
             max_distance_m=float(distance_m.max()) if served.any() else math.nan,
             lost_kg=float(self.model.mass_kg[wanted & ~served].sum()),
         )
+
+    def rank(self, new: Floats, shares: Allocation) -> tuple[float, float]:
+        """Return the mass left behind, and the effort of skidding and of building `new`. The lesser pair is better."""
+        mass_kg, served = self.model.mass_kg, shares.landing >= 0
+        skidding = float(mass_kg[served] @ shares.effort_per_kg[served])
+        return float(mass_kg[~served].sum()), skidding + building_effort(self.prices, new)
 
     def terminal_effort(self, mass_kg: float) -> float:
         """Return the effort of loading and unloading. No landing changes it, but a percentage is of the whole."""

@@ -42,6 +42,10 @@ class Prices:
         """Whether a landing's price depends on the DEM, and so is not convex along any piece of road."""
         return bool(self.per_cut_m3) or self.shares_roads
 
+    def money(self, effort: float, mass_kg: float) -> float:
+        """Return the price of this much effort, with that of loading and unloading this much timber."""
+        return self.per_effort * effort + self.per_kg * mass_kg
+
     def spur_ends(self, sites: Floats) -> Floats:
         """Return the nearest point on a road to each site, or the site itself where there are no roads."""
         return sites if self.roads is None or not len(sites) else self.roads.nearest(sites)

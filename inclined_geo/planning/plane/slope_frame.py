@@ -86,7 +86,12 @@ class SlopeFrame:
         """Return the a and the b that hold for each of these skids."""
         if len(self.cones) == 1:
             return tuple(self.cones[0])
-        return tuple(self.cones[np.argmax(self.cones @ np.array([distance, up]), axis=0)].T)
+        most, *others = self.cones @ np.array([distance, up])
+        cone = np.zeros(len(distance), np.intp)
+        for k, effort in enumerate(others, 1):  # `argmax` is slow along so short an axis
+            np.maximum(cone, k * (effort > most), out=cone)
+            most = np.maximum(most, effort)
+        return self.cones[:, 0].take(cone), self.cones[:, 1].take(cone)
 
 
 def slope_frame(plane: Plane, cost: RouteCost) -> SlopeFrame:
