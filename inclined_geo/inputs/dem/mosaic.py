@@ -36,7 +36,9 @@ class Tile:
         stored = np.asarray(self.raster.read(row, column, rows, columns), np.float64)
         marks = declared_marks(info)
         with np.errstate(over="ignore", invalid="ignore"):
-            heights_m = (stored * info.scale + info.offset) * self.z_unit_m
+            heights_m = stored * info.scale
+            heights_m += info.offset
+            heights_m *= self.z_unit_m
         if self.holds_heights and not as_declared:
             heights_m[unearthly(heights_m)] = np.nan
             if info.scale == 1:

@@ -69,10 +69,15 @@ class LogClusters:
     def effort_to(self, clustering: Clustering, points: Floats, links: Links) -> Floats:
         """Return effort per kg as (clusters, points), for any points with these links, with no further search."""
         hauls, medoids_xy = self.hauls, self.hauls.xy[clustering.medoids]
-        nodes, last = links.nodes.T.astype(np.intp, order="C"), links.effort_per_kg.T.astype(np.float32, order="C")
-        effort = np.array(
-            [(surface.effort_per_kg.take(nodes) + last).min(axis=0) for surface in clustering.surfaces], float
-        )
+        # Near points share most of their nodes, and whole rows of clusters are far quicker to fetch than single values.
+        nodes, rows = np.unique(links.nodes, return_inverse=True)
+        at_nodes = np.column_stack([surface.effort_per_kg.take(nodes) for surface in clustering.surfaces])
+        least = np.full((len(points), len(medoids_xy)), np.inf, np.float32)
+        for row, last in zip(rows.reshape(links.nodes.shape).T, links.effort_per_kg.T, strict=True):
+            whole = at_nodes.take(row, axis=0)
+            whole += last[:, None]
+            np.minimum(least, whole, out=least)
+        effort = least.T.astype(float, order="C")
         cluster, point = np.nonzero(hauls.beside(medoids_xy[:, None], points))
         effort[cluster, point] = np.minimum(
             effort[cluster, point], hauls.ground.link_effort(medoids_xy[cluster], points[point])
