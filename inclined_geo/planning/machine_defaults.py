@@ -15,6 +15,7 @@ from ..options import Options
 from .arrays import Bools, Floats, Ints
 from .checks.machine_ground import MachineGround
 from .checks.route_slopes import CABLE_PCT, CABLE_SHARE, cable_shares
+from .ground.water.site_water import Water
 from .progress import SILENT, Progress
 from .site import Site
 from .stand import Stand, set_up
@@ -46,8 +47,9 @@ def about_stranded_timber(stand: Stand, sites: Floats, served: Bools, progress: 
     limits = [name for name in _LOOSER if name in options.from_machine]
     if options.machine is None or not limits or served.all():
         return
-    # Timber that is only too far off, or out of the trails' reach, has a warning of its own.
+    # Timber that is only too far off, out of the trails' reach or in a lake has a warning of its own.
     stranded = ~served & (stand.allocate(sites, any_distance=True).landing < 0)
+    stranded[stranded] = ~Water(stand.site, options).in_lake(stand.model.xy[stranded])
     if not (stranded_t := float(mass_t[stranded].sum())):
         return
     gains_t = {}

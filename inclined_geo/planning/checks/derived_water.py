@@ -6,12 +6,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from ...messages.catalogue import checks as catalogue
 from ...messages.message import Message
 from ...options import Options
-from ..arrays import Floats, bounds_of
+from ..arrays import Floats
 from ..ground.water.site_water import Water
 from ..result import StandPlan
 from ..site import Site
@@ -27,11 +26,8 @@ def derived_water_warnings(
     """Return each stand's warnings."""
     warnings: list[list[Message]] = [[] for _ in plans]
     for plan, found in zip(plans, warnings, strict=True) if options.wet_auto else ():
-        stranded = site.xy[plan.rows[plan.landing < 0]]
-        if len(stranded) and options.model == "terrain":
-            lakes = shapely.union_all(water.lakes(bounds_of(stranded)))
-            if count := int(shapely.intersects_xy(lakes, *stranded.T).sum()):
-                found.append(catalogue.LOGS_IN_LAKE(count=count, size=count))
+        if options.model == "terrain" and (count := int(water.in_lake(site.xy[plan.rows[plan.landing < 0]]).sum())):
+            found.append(catalogue.LOGS_IN_LAKE(count=count, size=count))
         placed = np.reshape(
             [(one.x, one.y) for one in plan.landings if one.position not in ("existing", "fixed")], (-1, 2)
         )

@@ -4,6 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 import shapely
+from machines import SKIDDER
 from planned import only_landing, planned
 from real_ground import BUILDABLE, PAD_RADIUS_M, faults_of, real_dem, real_stands
 from sites import dem_of, needs_outside
@@ -109,3 +110,9 @@ def test_derived_water_is_not_trusted_where_the_dem_ends_just_uphill(south, nort
 def test_logs_in_a_derived_lake_are_told_of():
     result = wet_plan([(0, 60), (10, 60), (90, 60), (90, 90)], valley_dem(lake), wet="auto", **MODELS[1])
     assert [warning.values["count"] for warning in found(result, "logs_in_lake")] == [2]
+
+
+def test_no_longer_winch_is_offered_for_logs_in_a_lake():
+    machine = SKIDDER | {"defaults": {"model": "terrain", "wet": "auto", "winch": 2}}
+    result = wet_plan([(0, 60), (10, 60), (90, 60), (90, 90)], valley_dem(lake), machine=machine, cell=5)
+    assert found(result, "logs_in_lake") and not found(result, "machine_strands_timber")

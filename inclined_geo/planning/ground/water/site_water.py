@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ....options import Options
-from ...arrays import Bounds, Floats, Objects, bounds_of, padded
+from ...arrays import Bools, Bounds, Floats, Objects, bounds_of, padded
 from ...geometry import parts_of, polygons_of
 from ...result import WetGround
 from ...site import Site
@@ -38,6 +38,10 @@ class Water:
     def lakes(self, bounds: Bounds) -> Objects:
         """Return the polygons of open water near these bounds, through which nothing can drive."""
         return self._derived.lakes(bounds) if self._derives else _NONE
+
+    def in_lake(self, xy: Floats) -> Bools:
+        lakes = self.lakes(bounds_of(xy)) if len(xy) else _NONE
+        return np.asarray(shapely.intersects_xy(shapely.union_all(lakes), *xy.T))
 
     def lakes_under(self, boxes: Floats) -> Objects:
         """Return the lakes of each tile that any of these bounds touch, and derive no tile between them."""
