@@ -10,6 +10,7 @@ import shapely
 
 from ..messages.message import Message
 from .arrays import Bools, Floats, Ints
+from .ground.rules import Rule
 
 Position = Literal["free", "at_log", "restricted", "search_limit", "existing", "fixed"]
 STATUSES = ("ok", "no_position", "no_weight", "off_dem", "unreachable")
@@ -186,7 +187,11 @@ class Trial:
     extra_cost: float | None
     extra_pct: float | None  # of cost where prices are given, else of hours or work
     lost_kg: float  # timber that would be out of reach, or further than `max_distance`
-    allowed: bool
+    broken: Rule  # what forbids a new landing there
+
+    @property
+    def allowed(self) -> bool:
+        return not self.broken
 
 
 @dataclass(frozen=True)

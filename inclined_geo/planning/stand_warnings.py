@@ -11,18 +11,13 @@ from ..messages.catalogue import stand as texts
 from ..messages.catalogue.machines import LEAST_WORK_IS_NOT_LEAST_TIME
 from ..messages.message import Listed, Message
 from .arrays import Floats, Ints, sums_by
-from .ground.allowed import Rule
+from .ground.rules import Rule, options_behind
 from .result import Landing, Position
 from .stand import Stand, past_friction_angle
 
 _ROADSIDE_M = 10.0  # a landing drawn by hand lies beside its road, not on the centre line
-_OPTION_OF = {
-    Rule.ON: "on",
-    Rule.AVOID: "avoid",
-    Rule.WET: "wet",
-    Rule.PAD: "landing_area",
-    Rule.SLOPE: "max_landing_slope",
-}
+# What a landing that the user gave is checked against.
+_USERS_RULES = Rule.ON, Rule.AVOID, Rule.WET, Rule.PAD, Rule.SLOPE
 # Least work and least driving part where the slope is this share of μ, and skids this much longer than need be.
 _STEEP_SHARE, _LONGER = 1 / 3, 1.05
 _DEAR_TRAILS = 0.5  # of the whole cost; at the usual price they are nearer a quarter
@@ -46,11 +41,12 @@ def about_layers(stand: Stand, landings: Sequence[Landing], landing: Ints) -> It
     off_dem = [one.position for one in landings if one.n_logs and np.isnan(one.elevation_m)]
     yield from (texts.EXISTING_OFF_DEM(option=position) for position in dict.fromkeys(off_dem))
     existing, fixed = (_broken_rules(stand, landings, position) for position in ("existing", "fixed"))
-    for rule, option in () if options.landings else _OPTION_OF.items():
+    for rule in () if options.landings else _USERS_RULES:
         if count := int(np.count_nonzero(existing & rule.value)):
-            yield texts.EXISTING_NOT_ALLOWED(option=option, count=count)
-    if names := [f"`{option}`" for rule, option in _OPTION_OF.items() if (fixed & rule.value).any()]:
-        count = int(np.count_nonzero(fixed & sum(rule.value for rule in _OPTION_OF)))
+            yield texts.EXISTING_NOT_ALLOWED(option=options_behind(rule)[0], count=count)
+    fixed &= sum(_USERS_RULES)
+    if count := int(np.count_nonzero(fixed)):
+        names = [f"`{option}`" for option in options_behind(int(np.bitwise_or.reduce(fixed)))]
         yield texts.FIXED_NOT_ALLOWED(options=Listed(names, quoted=False), count=count)
     if count := sum(one.position == "fixed" and not one.n_logs for one in landings):
         yield texts.FIXED_IDLE(count=count)

@@ -13,11 +13,13 @@ from qgis.PyQt.QtGui import QColor, QKeyEvent
 from qgis.PyQt.QtWidgets import QLabel
 
 from inclined_geo.messages.language import tr
+from inclined_geo.messages.message import Listed
 from inclined_geo.outputs import tables
 from inclined_geo.outputs.measure import Measure, more
 from inclined_geo.pipeline import FinishedPlan
 from inclined_geo.planning.analysis.what_if import WhatIf
 from inclined_geo.planning.arrays import Floats
+from inclined_geo.planning.ground.rules import Rule, options_behind
 from inclined_geo.planning.result import Trial
 
 from ..backend.projections import crs_of
@@ -239,4 +241,11 @@ def _in_words(trial: Trial) -> list[str]:
         }
         line = f"<b>{less[measure] if round(trial.extra_pct, 1) < 0 else more(size, measure)}</b>"
         line += f" ({'; '.join(amounts)})" if amounts else ""
-    return [line] if trial.allowed else [line, f'<span style="color: #b00020">{tr("Not on allowed ground")}</span>']
+    return [line] if trial.allowed else [line, f'<span style="color: #b00020">{as_html(_why_not(trial))}</span>']
+
+
+def _why_not(trial: Trial) -> str:
+    if Rule.DEM in trial.broken:
+        return tr("Not on allowed ground, as the DEM has no heights here")
+    options = Listed([f"`{option}`" for option in options_behind(trial.broken)], quoted=False)
+    return tr("Not on allowed ground, because of {options}", options=options)

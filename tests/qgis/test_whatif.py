@@ -23,6 +23,7 @@ from helpers import (
     settle,
     take_up_what_if,
 )
+from inclined_landing.inclined_geo.options import OPTIONS
 from inclined_landing.inclined_geo.planning.analysis.what_if import WhatIf
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 from qgis.PyQt.QtCore import QPoint, Qt
@@ -64,7 +65,7 @@ def test_a_dragged_landing_stays_in_hand_and_is_pinned_where_dropped(panel):
     mouse(RELEASE, beside_third)
     dropped = answer(panel)
     assert dropped.startswith("Landing 1,")
-    assert "Not on allowed ground" in dropped
+    assert f"Not on allowed ground, because of “{OPTIONS['on'].label}”" in dropped
     mouse(MOVE, first)
     assert answer(panel) == dropped
     mouse(RELEASE, first, Qt.MouseButton.RightButton)

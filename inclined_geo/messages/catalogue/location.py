@@ -12,7 +12,7 @@ TOO_FEW_POSITIONS = Template(
 EXISTING_ARE_BETTER = Template(
     "too_many_landings",
     "`landings` is {asked}, but no log would go to a new landing: no allowed site serves one better than "
-    "the `existing` landings do. Set `landings` to 0 to evaluate those, or allow other ground.",
+    "the landings that were given. Set `landings` to 0 to evaluate those, or allow other ground.",
     remedies=({"landings": 0},),
 )
 FEWER_SERVE_AS_WELL = Template(

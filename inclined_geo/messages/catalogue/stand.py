@@ -14,12 +14,13 @@ WEIGHTLESS = Template(
 NONE_WITHIN_DISTANCE = Template(
     "nothing_reached",
     "No log can reach a landing within the `max_distance` of {limit_m:g} m. "
-    "Raise it, or check where `on` and `existing` lie.",
+    "Raise it, or check where `on` and any `existing` or `fixed` landings lie.",
     remedies=({"max_distance": None},),
 )
 NONE_REACHED = Template(
     "nothing_reached",
-    "No log can reach a landing. Check where `existing` lies, `barriers` and the machine's limits, or raise `margin`.",
+    "No log can reach a landing. Check `barriers`, the machine's limits and where any `existing` or `fixed` landings "
+    "lie, or raise `margin`.",
 )
 IDLE_LANDING_MOVED = Template(
     "idle_landing_moved", "Landing {landing_id} serves no stand, so moving it changes nothing. Choose another."

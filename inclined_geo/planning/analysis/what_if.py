@@ -8,6 +8,7 @@ from ...messages.catalogue.stand import IDLE_LANDING_MOVED
 from ...messages.errors import InputError
 from ...options import Options
 from ..arrays import Bools, Floats
+from ..ground.rules import Rule
 from ..result import Result, Totals, Trial
 from ..site import Site
 from ..stand import Stand, set_up, sites_of
@@ -43,5 +44,5 @@ class WhatIf:
             # Leaving timber behind must never look like a saving.
             extra_pct=100 * (after.effort / before.effort - 1) if before.effort > 0 and not after.lost_kg else None,
             lost_kg=after.lost_kg,
-            allowed=not stand.allowed.broken(there, STRIP_M)[0],
+            broken=Rule(int(stand.allowed.broken(there, STRIP_M)[0])),
         )

@@ -20,6 +20,22 @@ class Rule(IntFlag):
     ROAD = 256  # no spur can reach it
 
 
+_OPTION_OF = {
+    Rule.MARGIN: "margin",
+    Rule.ON: "on",
+    Rule.AVOID: "avoid",
+    Rule.WET: "wet",
+    Rule.PAD: "landing_area",
+    Rule.SLOPE | Rule.SCRAP: "max_landing_slope",
+    Rule.ROAD: "max_road_grade",
+}
+
+
+def options_behind(rules: int) -> list[str]:
+    """Return the options that set these rules. No option sets where the DEM ends."""
+    return [option for rule, option in _OPTION_OF.items() if rules & rule]
+
+
 class Reachable(Protocol):
     """The ground that a spur road can reach."""
 

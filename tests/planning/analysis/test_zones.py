@@ -7,6 +7,7 @@ from sites import dem_of, plane_dem
 from inclined_geo.planning.analysis.surface import surface
 from inclined_geo.planning.analysis.what_if import WhatIf
 from inclined_geo.planning.estate.plan_site import plan_site
+from inclined_geo.planning.ground.rules import Rule, options_behind
 from inclined_geo.planning.progress import SILENT
 
 ROAD = shapely.LineString([(-90, -10), (60, 30), (150, 20), (290, 70)])
@@ -114,7 +115,9 @@ def test_what_if_knows_the_allowed_ground():
     site, options = site_and_options([(0, 0), (90, 90)], on=[ROAD])
     what_if = WhatIf(site, options, plan_site(site, options, SILENT))
     assert what_if.move(1, np.array([60, 30.5])).allowed
-    assert not what_if.move(1, np.array([60, 40])).allowed
+    beside = what_if.move(1, np.array([60, 40]))
+    assert not beside.allowed and options_behind(beside.broken) == ["on"]
+    assert Rule.DEM in what_if.move(1, np.array([60, 1e5])).broken
 
 
 def test_the_terrain_surface_is_right_between_the_points_of_on():
