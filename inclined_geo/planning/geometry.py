@@ -39,11 +39,16 @@ def edges_of(parts: Objects) -> Floats:
     return np.concatenate([np.stack([points, points], axis=1), pairs])
 
 
+def dot(one: Floats, other: Floats) -> Floats:
+    """Return the dot products of plane vectors. A sum along so short an axis would take several times as long."""
+    return np.asarray(one[..., 0] * other[..., 0] + one[..., 1] * other[..., 1])
+
+
 def nearest_on(edges: Floats, xy: Floats) -> Floats:
     """Return the nearest point of each edge to each point, the two broadcast together."""
     start = edges[..., 0, :]
     along = edges[..., 1, :] - start
-    share = ((xy - start) * along).sum(axis=-1) / np.maximum((along * along).sum(axis=-1), 1e-300)
+    share = dot(xy - start, along) / np.maximum(dot(along, along), 1e-300)
     return np.asarray(start + np.clip(share, 0, 1)[..., None] * along)
 
 

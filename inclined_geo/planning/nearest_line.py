@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from .arrays import Floats, Objects
-from .geometry import nearest_on
+from .geometry import dot, nearest_on
 
 _PIECE_M, _MOST_PIECES = 10.0, 200_000  # shorter pieces leave fewer vertices in doubt, and take more memory
 _FIRST_VERTICES = 4
@@ -27,8 +27,9 @@ class NearestLine:
     def __call__(self, xy: Floats, vertices: int = _FIRST_VERTICES) -> Floats:
         vertices = min(vertices, self._tree.n)
         away_m, vertex = self._tree.query(xy, vertices)
-        feet = nearest_on(self._pieces[vertex].reshape(len(xy), 2 * vertices, 2, 2), xy[:, None])
-        squared = ((feet - xy[:, None]) ** 2).sum(axis=2)
+        feet = nearest_on(self._pieces.take(vertex, axis=0).reshape(len(xy), 2 * vertices, 2, 2), xy[:, None])
+        away = feet - xy[:, None]
+        squared = dot(away, away)
         best = squared.argmin(axis=1)
         found = feet[np.arange(len(xy)), best]
         # By Pythagoras, the nearest piece has a vertex within this distance.

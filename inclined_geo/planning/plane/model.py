@@ -28,7 +28,7 @@ from .effort_field import FIELD_LOGS, effort_field
 from .plane_warnings import about_the_plane
 from .priced_ground import PricedGround
 from .slope_frame import BLOCK, Effort, SlopeFrame, distances_m, slope_frame
-from .weiszfeld import LandingLogs, better_of
+from .weiszfeld import LandingLogs
 
 
 def plane_model(
@@ -246,20 +246,22 @@ class PlaneModel(QuickModel):
     def descend(self, sites: Floats, owner: Ints, steps: int) -> Floats:
         shares, ground = LandingLogs(self.frame, self.xy, self.mass_kg, owner, len(sites)), self.ground
 
-        def value_of(trial: Floats) -> Floats:
-            return shares.efforts(trial, self.max_distance_m) + self._building(trial)
-
         # One long run suits free ground. Along an edge or a road, each short run must be brought back to it.
         held = self.region.allowed.by_user or self.spur_kg or math.isfinite(self.max_distance_m)
         rounds = max(1, min(steps // 2, 4)) if held else 1
         for _ in range(rounds):
             trials = [shares.stepped(sites, steps // rounds)]
             if self.prices and self.spur_kg:
-                pulled = shares.stepped(sites, steps // rounds, self.prices.spur_ends(sites), self.spur_kg)
-                trials += [self.prices.spur_ends(trials[0]), pulled]
+                ends, on_road = np.split(self.prices.spur_ends(np.concatenate([sites, trials[0]])), 2)
+                trials += [on_road, shares.stepped(sites, steps // rounds, ends, self.spur_kg)]
             if math.isfinite(self.max_distance_m):
                 trials += [sites + share * (trials[0] - sites) for share in (0.4, 0.1)]
-            sites = better_of(sites, [ground.nearest(trial) for trial in trials], value_of)
+            # All at once, as asking the ground or the roads takes about as long for one point as for a hundred.
+            points = np.concatenate([sites, ground.nearest(np.concatenate(trials))])
+            choices = points.reshape(-1, len(sites), 2)
+            efforts = np.array([shares.efforts(choice, self.max_distance_m) for choice in choices])
+            best = (efforts + self._building(points).reshape(efforts.shape)).argmin(axis=0)
+            sites = choices[best, np.arange(len(sites))]
         return sites
 
     @cached_property

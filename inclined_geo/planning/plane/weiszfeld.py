@@ -5,8 +5,6 @@ It is the cheap descent in the inner loop of the search. The exact answer comes 
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -57,10 +55,3 @@ class LandingLogs:
             freed = np.maximum(1 - held_kg / np.maximum(np.hypot(*slope.T), 1e-300), 0)
             scaled = scaled - slope * (_STRIDE * freed / np.where(stiffness > 0, stiffness, np.inf))[:, None]
         return sites + (scaled - first) @ self.frame.stretch
-
-
-def better_of(sites: Floats, trials: list[Floats], value_of: Callable[[Floats], Floats]) -> Floats:
-    """Return for each landing the best of its site and its trials."""
-    choices = [sites, *trials]
-    best = np.argmin([value_of(choice) for choice in choices], axis=0)
-    return np.array(choices)[best, np.arange(len(sites))]
