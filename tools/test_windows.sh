@@ -61,5 +61,8 @@ printf '%s\n' python312.zip . ../site "Z:$PWD" "Z:$PWD/tests/support" "import si
 
 WINEDLLOVERRIDES+=";ucrtbase=native,builtin"
 
+# These older libraries warn of invalid values where newer ones do not, and users would see that.
+set -- -W error::RuntimeWarning "$@"
+
 # Python under Wine needs pipes, and not the terminal or a file, for its standard streams.
 wine "$home/cp312/python.exe" -m pytest -p no:cacheprovider "$@" </dev/null 2>&1 | cat

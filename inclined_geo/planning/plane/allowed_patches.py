@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Bools, Bounds, Floats, padded
-from ..geometry import edges_of, nearest_on, parts_of, polygons_of
+from ..geometry import edges_of, nearest_on, parts_of, polygons_of, valid_box
 from ..ground.allowed import Allowed
 from ..ground.dem_queries import overlap
 from ..progress import Progress
@@ -49,7 +49,7 @@ class Patch:
     def roads(self, roads: Shapes) -> tuple[Floats, Floats]:
         """Return the road edges that can be nearest to some point here, and the distance of each from this ground."""
         if self._roads is None:
-            box = shapely.box(*self.bounds)
+            box = valid_box(self.bounds)
             any_road = roads.parts[roads.tree.nearest(box.centroid)]
             reach_m = any_road.distance(box.centroid) + math.dist(self.bounds[:2], self.bounds[2:]) / 2 + 1
             edges = edges_of(roads.near(padded(self.bounds, reach_m)))
