@@ -103,7 +103,7 @@ def _merged(ax: Axes, routes: _Drawn) -> list[Artist]:
         return np.maximum(THICKEST_PT * routes.scale * (mass_t / most_t) ** 0.7, THINNEST_PT)
 
     inks, ink = np.unique(routes.inks[chosen].astype(str), return_inverse=True)  # matplotlib parses each name anew
-    style: dict[str, Any] = {"colors": to_rgba_array(inks)[ink], "linewidths": width(routes.mass_t[chosen])}
+    style: dict[str, Any] = {"colors": to_rgba_array(list(inks))[ink], "linewidths": width(routes.mass_t[chosen])}
     lines = LineCollection(routes.lines(chosen), alpha=0.8, zorder=-2, gid="routes", **style, **_ROUND)
     ax.add_collection(lines, autolim=False)
     steps_t = np.array([0.1, 1]) * round_down(most_t)
